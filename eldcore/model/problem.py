@@ -1,0 +1,166 @@
+"""What a solver sees: curves to minimise, losses, and one demand. No labels but for messages."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from eldcore.model.checks import Array
+from eldcore.model.curves import Curves
+from eldcore.model.errors import InfeasibleError, InputError, SolverError
+from eldcore.model.losses import Losses
+
+BALANCE_TOLERANCE = 1e-6  # MW: every returned dispatch meets demand plus loss this closely
+ROUNDING = 1e-9  # MW: a demand this far outside the range that can be served counts as its end
+
+
+class Solution(NamedTuple):
+    """A solver's answer, before it is labelled."""
+
+    outputs: Array
+    marginal_cost: float | None = None
+    lower_bound: float | None = None
+    history: Sequence[float] = ()  # the objective after each iteration
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """The units as they stand in one period: zones cut out, ramp windows applied."""
+
+    curves: Curves
+    losses: Losses
+    names: pd.Index
+
+    @cached_property
+    def extremes(self) -> tuple[Array, Array]:
+        """The dispatches that deliver least and most."""
+        return self.losses.extremes(self.curves.p_min, self.curves.p_max)
+
+    @cached_property
+    def demand_range(self) -> tuple[float, float]:
+        least, most = self.extremes
+        return float(self.losses.delivered(least)), float(self.losses.delivered(most))
+
+    @cached_property
+    def has_gaps(self) -> bool:
+        return bool(self.curves.after_gap.any())
+
+    @cached_property
+    def rounding_errors(self) -> tuple[float, float]:
+        """What floating point can add to a total cost and to a total power. Bounds subtract it."""
+        curves, losses = self.curves, self.losses
+        reach = np.maximum(np.abs(curves.low), np.abs(curves.high))
+        costs = (np.abs(curves.a) * reach + np.abs(curves.b)) * reach + np.abs(curves.c)
+        costs += np.abs(curves.e) * (1 + np.abs(curves.f) * (reach + np.abs(curves.origin)))
+        reach = np.maximum.reduceat(reach, curves.first)
+        power = reach @ (1 + np.abs(losses.b0)) + abs(losses.b00)
+        if losses.b is not None:
+            power += reach @ np.abs(losses.b) @ reach
+        # NumPy adds in pairs, so a sum's error grows as log n. A dot product's may grow as n.
+        steps = 64 + (4 * len(reach) if losses.vary else 4 * np.log2(len(reach)))
+        relative = steps * np.finfo(float).eps
+        return float(relative * costs.sum()), float(relative * power)
+
+    def within(self, low: Array, high: Array) -> "Fleet":
+        """The fleet confined to a ramp window for each unit."""
+        curves = self.curves.clip(low, high)
+        for i in np.setdiff1d(np.arange(len(low)), curves.unit):
+            raise InfeasibleError(
+                f"Unit {self.names[i]} can ramp only to {low[i]:.10g} to {high[i]:.10g} MW, "
+                "and its limits and zones allow no output there"
+            )
+        return Fleet(curves, self.losses, self.names)
+
+
+class Problem:
+    """Minimise `curves.cost(P)` such that `losses.delivered(P)` equals `demand`.
+
+    Making one checks that the demand can be served.
+    """
+
+    def __init__(self, fleet: Fleet, demand: float) -> None:
+        self.fleet, self.demand = fleet, demand
+        self.curves, self.losses = fleet.curves, fleet.losses
+        self.low, self.high = fleet.curves.p_min, fleet.curves.p_max
+        least, most = fleet.demand_range
+        if not least - ROUNDING <= demand <= most + ROUNDING:
+            raise InfeasibleError(
+                f"A demand of {demand:.10g} MW cannot be served: the units can deliver "
+                f"{least:.10g} to {most:.10g} MW{' after losses' if self.losses.vary else ''}"
+            )
+        # Limits for each unit that hold no gap, and within which the demand can be met.
+        self.feasible_box = self._box_between_gaps() if fleet.has_gaps else (self.low, self.high)
+
+    def shortfall(self, p: Array) -> Array:
+        """Demand plus loss less generation, in MW."""
+        return self.demand - self.losses.delivered(p)
+
+    def feasible(self, p: Array) -> Array:
+        worst = np.maximum(self.curves.violation(p).max(axis=-1), np.abs(self.shortfall(p)))
+        return worst <= BALANCE_TOLERANCE
+
+    def marginal_cost(self, p: Array) -> float | None:
+        """λ at an optimum of convex curves: what the last MW delivered costs.
+
+        At the bottom of the range it is the next MW's cost. None if no unit can move.
+        """
+        curves, near = self.curves, 1e-7
+        at, factors = p[curves.unit], self.losses.delivery_factors(p)[curves.unit]
+        can_fall = (curves.low + near < at) & (at <= curves.high + near)
+        can_rise = (curves.low - near <= at) & (at < curves.high - near)
+        useful = factors > 1e-6
+        prices = (2 * curves.a * at + curves.b) / np.where(useful, factors, 1)
+        if (can_fall & useful).any():
+            return float(prices[can_fall & useful].max())
+        return float(prices[can_rise & useful].min()) if (can_rise & useful).any() else None
+
+    def require_parabolas(self, method: str, strictly: bool = False) -> None:
+        """Refuse, for a method that relies on one convex parabola for each unit."""
+        found = self.curves.irregularity
+        if not found and strictly:
+            flat = (self.curves.a == 0) & (self.low < self.high)
+            found = (int(flat.argmax()), "a linear cost (a = 0)") if flat.any() else None
+        if found:
+            raise InputError(
+                f"Method {method!r} needs {'strictly ' * strictly}convex quadratic costs, but "
+                f"unit {self.fleet.names[found[0]]} has {found[1]}. Use method 'exact' instead"
+            )
+
+    def _box_between_gaps(self) -> tuple[Array, Array]:
+        """Split the limits at one gap after another, depth first, until a box has none."""
+        curves = self.curves
+        after = np.flatnonzero(curves.after_gap)
+        unit, start, end = curves.unit[after], curves.high[after - 1], curves.low[after]
+        below, above = self.fleet.demand_range
+        boxes = [(self.low, self.high)]
+        for _ in range(200_000):
+            if not boxes:
+                raise InfeasibleError(
+                    f"A demand of {self.demand:.10g} MW cannot be served: it falls in a gap left "
+                    f"by prohibited zones. The nearest that can be are {below:.10g} and "
+                    f"{above:.10g} MW"
+                )
+            low, high = boxes.pop()
+            least, most = self.losses.delivered(np.array(self.losses.extremes(low, high)))
+            inside = (low[unit] <= start) & (end <= high[unit])
+            if most < self.demand - ROUNDING:
+                below = max(below, most)
+            elif least > self.demand + ROUNDING:
+                above = min(above, least)
+            elif not inside.any():
+                return low, high
+            else:
+                k = np.argmax(inside * (end - start))
+                split = np.arange(len(low)) == unit[k]
+                halves = [
+                    (low, np.where(split, start[k], high)),
+                    (np.where(split, end[k], low), high),
+                ]
+                boxes += halves if self.demand > (least + most) / 2 else halves[::-1]
+        raise SolverError(
+            f"The zones leave too many combinations to tell whether {self.demand:.10g} MW "
+            "can be served"
+        )

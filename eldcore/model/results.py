@@ -1,0 +1,141 @@
+"""What `solve` and `schedule` return: immutable, labelled by unit, and readable in a notebook."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from eldcore.model.checks import Array
+from eldcore.model.display import titled_table
+from eldcore.model.system import System
+
+PROVEN_GAP = 1e-7
+
+
+def relative_gap(value: Any, lower_bound: Any) -> Any:
+    """(value − bound) / |value|. Below a value of 1 the gap is absolute."""
+    return (value - lower_bound) / np.maximum(abs(value), 1.0)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class _Answer:
+    system: System
+    method: str
+    objective: str
+    outputs: Array  # the dispatch without labels
+    value: float  # of the objective; the lower bound and the gap refer to it
+    lower_bound: float | None = None
+    evaluations: int | None = None
+
+    def __post_init__(self) -> None:
+        self.outputs.flags.writeable = False
+
+    @property
+    def cost(self) -> float:
+        """The fuel cost, whatever the objective."""
+        if self.objective == "cost":
+            return self.value
+        return float(self.system.curves.cost(self.outputs).sum())
+
+    @property
+    def loss(self) -> float:
+        return float(self.system.losses.loss(self.outputs).sum())
+
+    @property
+    def emission(self) -> float | None:
+        if not self.system.has_emission:
+            return None
+        return float(self.system.objective_curves("emission").cost(self.outputs).sum())
+
+    @property
+    def gap(self) -> float | None:
+        """How far above the proven lower bound the value lies, relative to it."""
+        return (
+            None if self.lower_bound is None else float(relative_gap(self.value, self.lower_bound))
+        )
+
+    @property
+    def proven(self) -> bool:
+        """Whether the lower bound shows this to be the optimum, to a gap of 1e-7."""
+        return self.gap is not None and self.gap <= PROVEN_GAP
+
+    def _proof(self) -> str:
+        if self.gap is None:
+            return "no lower bound"
+        if self.proven:
+            return "proven optimal"
+        return f"lower bound {self.lower_bound:.2f} (gap {self.gap:.2g})"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(_Answer):
+    """The dispatch for one demand. What a method does not define is None."""
+
+    demand: float
+    marginal_cost: float | None = None
+    trace: tuple[Array, Array] | None = None  # the history without labels
+
+    @property
+    def dispatch(self) -> pd.Series:
+        return pd.Series(self.outputs, self.system.names, name="dispatch", copy=True)
+
+    @property
+    def history(self) -> pd.Series | None:
+        """The objective as the method went, by the number of evaluations spent."""
+        if self.trace is None:
+            return None
+        spent, values = self.trace
+        return pd.Series(values, pd.Index(spent, name="evaluations"), name="history", copy=True)
+
+    def __repr__(self) -> str:
+        parts = [f"cost {self.cost:.2f} $/h", f"loss {self.loss:.2f} MW"]
+        if self.emission is not None:
+            parts.append(f"emission {self.emission:.2f} kg/h")
+        if self.marginal_cost is not None:
+            parts.append(f"λ {self.marginal_cost:.4f}")
+        return f"{self.demand:g} MW by {self.method}: {', '.join(parts)}; {self._proof()}"
+
+    def _repr_html_(self) -> str:
+        system = self.system
+        table = {"p_min": system.p_min, "output (MW)": self.dispatch, "p_max": system.p_max}
+        return titled_table(repr(self), pd.DataFrame(table), "{:.2f}")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Schedule(_Answer):
+    """The dispatch for periods of an hour each. Cost, loss and emission are totals."""
+
+    index: pd.Index  # the periods' labels
+    demands: Array
+    prices: Array | None = None  # the marginal costs without labels
+
+    @property
+    def dispatch(self) -> pd.DataFrame:
+        """Period × unit."""
+        return pd.DataFrame(self.outputs, self.index, self.system.names, copy=True)
+
+    @property
+    def marginal_cost(self) -> pd.Series | None:
+        """The price in each period."""
+        if self.prices is None:
+            return None
+        return pd.Series(self.prices, self.index, name="marginal_cost", copy=True)
+
+    @property
+    def periods(self) -> pd.DataFrame:
+        """Demand, cost, loss and price, a row for each period."""
+        columns = {
+            "demand": self.demands,
+            "cost": self.system.curves.cost(self.outputs),
+            "loss": self.system.losses.loss(self.outputs),
+            "marginal_cost": np.nan if self.prices is None else self.prices,
+        }
+        return pd.DataFrame(columns, self.index, copy=True)
+
+    def __repr__(self) -> str:
+        totals = f"cost {self.cost:.2f} $, loss {self.loss:.2f} MWh"
+        return f"{len(self.index)} periods by {self.method}: {totals}; {self._proof()}"
+
+    def _repr_html_(self) -> str:
+        return titled_table(repr(self), self.dispatch, "{:.2f}")

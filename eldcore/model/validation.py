@@ -1,0 +1,116 @@
+"""Turn what a caller gives `System` into checked, read-only arrays."""
+
+from collections.abc import Mapping
+from operator import length_hint
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from eldcore.model.checks import Array, number
+from eldcore.model.errors import InputError
+
+LARGEST = 1e15  # beyond any real value; keeps squares and sums of the data finite
+
+
+def row_names(names: Any, p_min: Any, p_max: Any) -> pd.Index:
+    """The unit that each row belongs to: 1, 2, 3, … unless named."""
+    if names is None:
+        lengths = [
+            length_hint(v) for v in (p_min, p_max) if np.iterable(v) and not isinstance(v, str)
+        ]
+        names = pd.RangeIndex(1, (lengths[0] if lengths else 1) + 1)
+    if isinstance(names, str) or not np.iterable(names):
+        raise InputError(f"names must be a list with a name for each unit, not {names!r}")
+    index = pd.Index(names, tupleize_cols=False).rename("unit")
+    if not len(index):
+        raise InputError("A system needs at least one unit")
+    if index.hasnans:
+        raise InputError(f"names: entry {index.isna().argmax() + 1} is missing")
+    return index
+
+
+def column(name: str, values: Any, labels: pd.Index, allow_infinite: bool = False) -> Array:
+    """A number for each label. One number stands for all."""
+    if isinstance(values, pd.Series) and labels.is_unique and values.index.is_unique:
+        values = values[labels] if set(values.index) == set(labels) else values
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        for label, value in zip(labels, values if np.iterable(values) else [], strict=False):
+            number(f"{name} of unit {label}", value)
+        raise InputError(f"{name} must be a list of numbers, not {values!r}") from None
+    if array.ndim == 0:
+        array = np.full(len(labels), array)
+    if array.shape != (len(labels),):
+        size = " × ".join(map(str, array.shape))
+        raise InputError(f"{name} has {size} values, but {len(labels)} are needed")
+    bad = ~(np.abs(array) <= LARGEST) & ~(np.isposinf(array) & allow_infinite)
+    if bad.any():
+        k = bad.argmax()
+        raise InputError(
+            f"{name} of unit {labels[k]} must be a finite number below {LARGEST:g}, not {array[k]}"
+        )
+    array.flags.writeable = False
+    return array
+
+
+def require(holds: Array, labels: pd.Index, complaint: str, *columns: Array) -> None:
+    """Name the first unit at which `holds` is false. `complaint` is formatted with its values."""
+    if not holds.all():
+        k = holds.argmin()
+        raise InputError(f"Unit {labels[k]}: " + complaint.format(*(f"{c[k]:g}" for c in columns)))
+
+
+def loss_matrix(values: Any, names: pd.Index) -> Array:
+    n = len(names)
+    if isinstance(values, pd.DataFrame) and set(values.index) == set(values.columns) == set(names):
+        values = values.loc[names, names]
+    try:
+        matrix = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"loss_b must be {n} rows of {n} numbers") from None
+    if matrix.shape != (n, n):
+        raise InputError(f"loss_b must be {n} × {n} for {n} units, but its shape is {matrix.shape}")
+    for i, j in np.argwhere(~(np.abs(matrix) <= LARGEST)):
+        raise InputError(
+            f"loss_b between units {names[i]} and {names[j]} must be a finite number, "
+            f"not {matrix[i, j]}"
+        )
+    matrix.flags.writeable = False
+    return matrix
+
+
+def zone_rows(zones: Any, names: pd.Index) -> list[tuple[int, float, float]]:
+    """Zones as sorted (position of the unit, low, high).
+
+    They may be given as {unit: [(low, high), …]}, as rows (unit, low, high), or as one list of
+    (low, high) for each unit.
+    """
+    if zones is None:
+        return []
+    try:
+        if isinstance(zones, pd.DataFrame):
+            zones = list(zones[["unit", "low", "high"]].itertuples(index=False))
+        if isinstance(zones, np.ndarray):
+            zones = zones.tolist()
+        if not isinstance(zones, Mapping) and not all(z and np.isscalar(z[0]) for z in zones):
+            zones = dict(zip(names, zones, strict=True))
+        if isinstance(zones, Mapping):
+            zones = [(unit, *zone) for unit, listed in zones.items() for zone in listed or ()]
+        listed = [(unit, low, high) for unit, low, high in zones]
+    except (TypeError, ValueError, KeyError):
+        raise InputError(
+            "zones must be {unit: [(low, high), …]}, or rows of (unit, low, high)"
+        ) from None
+    positions = {key: k for k, name in enumerate(names) for key in (name, str(name))}
+    rows = []
+    for unit, low, high in listed:
+        position = positions.get(unit, positions.get(str(unit)))
+        if position is None:
+            known = ", ".join(map(str, names[:5])) + ", …" * (len(names) > 5)
+            raise InputError(f"zones: there is no unit {unit!r}. The units are {known}")
+        low = number(f"The low end of a zone of unit {unit}", low)
+        high = number(f"The high end of a zone of unit {unit}", high, above=low)
+        rows.append((position, low, high))
+    return sorted(rows)
