@@ -1,0 +1,204 @@
+"""The global optimum of any system, by branch and bound on the units' outputs.
+
+A node is the set of pieces that each unit may still use. Its relaxation gives a lower bound and a
+nearly feasible dispatch. The two differ for three reasons, and the largest is dealt with first:
+
+- a unit sits between two outputs, on its envelope but below its cost: branch on that unit;
+- a rippled piece is underestimated too loosely: cut it finer;
+- the losses are linearised far from the dispatch: move the anchor, or else branch.
+"""
+
+import heapq
+import itertools
+import time
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from eldcore.exact.pieces import cut, smooth_pieces
+from eldcore.exact.polish import polish
+from eldcore.exact.relaxation import Relaxation, Response
+from eldcore.model.checks import Array
+from eldcore.model.curves import Curves
+from eldcore.model.problem import Problem, Solution
+from eldcore.model.repair import repair
+
+
+class Node(NamedTuple):
+    bound: float
+    pieces: Curves
+    anchor: Array  # where the losses are linearised
+    price: float
+
+
+def branch_and_bound(problem: Problem, gap: float, time_limit: float) -> Solution:
+    """Open the node with the lowest bound, until none is lower than the best cost less the gap."""
+    tree, deadline = Tree(problem, gap), time.monotonic() + time_limit
+    order = itertools.count()
+    queue = [(-np.inf, next(order), Node(-np.inf, smooth_pieces(problem.curves), tree.best, 1.0))]
+    while queue:
+        for child in tree.explore(heapq.heappop(queue)[-1]):
+            heapq.heappush(queue, (child.bound, next(order), child))
+        if queue and (queue[0][0] >= tree.enough or time.monotonic() >= deadline):
+            break
+    bound = min(tree.closed, queue[0][0] if queue else np.inf)
+    tree.finish()
+    price = problem.marginal_cost(tree.best) if problem.curves.convex else None
+    return Solution(tree.best, price, min(bound, tree.cost - problem.fleet.rounding_errors[0]))
+
+
+class Tree:
+    """The best dispatch so far, and the lowest bound among the nodes that are closed."""
+
+    def __init__(self, problem: Problem, gap: float) -> None:
+        self.problem, self.gap = problem, gap
+        self.best = repair(problem, (problem.low + problem.high) / 2)
+        self.cost, self.closed = float(problem.curves.cost(self.best)), np.inf
+        self.arches = smooth_pieces(problem.curves, at_inflections=False)
+        self.kind = _kinds(problem)
+
+    @property
+    def tolerance(self) -> float:
+        return 0.5 * self.gap * max(abs(self.cost), 1)
+
+    @property
+    def enough(self) -> float:
+        """A node with this bound holds nothing worth finding."""
+        return self.cost - self.tolerance
+
+    def offer(self, p: Array) -> None:
+        """Keep a feasible dispatch if it is the best so far."""
+        cost = float(self.problem.curves.cost(p))
+        if cost < self.cost:
+            self.best, self.cost = p, cost
+
+    def explore(self, node: Node) -> list[Node]:
+        """Bound a node. Returns what is left of it to explore."""
+        anchor, price, reanchored = node.anchor, node.price, 0
+        while True:
+            relaxed = Relaxation(self.problem, node.pieces, anchor)
+            under, over = relaxed.maximise(price, self.enough, self.tolerance / 100)
+            better = max(under, over, key=lambda response: response.bound)
+            price = better.price
+            if better.bound < self.enough:
+                p, share, marginal = _blend(under, over)
+                self.offer(self._balanced_by(marginal, p))
+            if better.bound >= self.enough:
+                self.closed = min(self.closed, better.bound)
+                return []
+            pieces = relaxed.narrowed(better, self.cost)
+            if better.bound > node.bound:
+                node = Node(better.bound, pieces, relaxed.anchor, price)
+
+            modelled = (
+                relaxed.modelled_cost(under) * (1 - share) + relaxed.modelled_cost(over) * share
+            )
+            picked = np.where(share > 0.5, over.piece, under.piece)
+            misses = self._true_costs(relaxed.pieces, p) - modelled
+            between = misses[marginal] if 0 < share[marginal] < 1 else 0.0
+            misses[marginal] -= min(between, np.finfo(float).max)
+            loose = np.where(np.isfinite(misses), misses, 0)
+            lost = relaxed.loss_error(p, price)
+            node = node._replace(pieces=pieces)
+
+            if loose.sum() > max(between, lost.sum(), self.tolerance / 4):
+                worst = picked[loose >= loose.max() / 10]
+                worst = worst[relaxed.pieces.rippled[worst]]
+                if len(worst):
+                    finer = _refined(pieces, relaxed.pieces.unit[worst], p)
+                    if len(finer.unit) > len(pieces.unit):
+                        return [node._replace(pieces=finer)]
+            if between >= lost.sum() and between > self.tolerance / 4:
+                ends = under.outputs[marginal], over.outputs[marginal]
+                return self._branch(node, marginal, p[marginal], *sorted(ends))
+            if self.problem.losses.b is not None and reanchored < 2:
+                middle = (relaxed.pieces.low + relaxed.pieces.high)[picked] / 2
+                anchor, reanchored = self._polished(p, middle, pieces), reanchored + 1
+                continue
+            width = pieces.p_max - pieces.p_min
+            weight = np.abs(self.problem.losses.matrix) @ width if lost.sum() > 0 else 1
+            unit = int(np.argmax(width * weight))
+            low, high = pieces.p_min[unit], pieces.p_max[unit]
+            return self._branch(node, unit, (low + high) / 2, low, high)
+
+    def finish(self) -> None:
+        """Settle the last digits of the units that are not at a kink or a limit."""
+        arches = self.arches.take(self.arches.segment_at(self.best))
+        free = (self.best > arches.low + 1e-6) & (self.best < arches.high - 1e-6)
+        if free.sum() > 1:
+            self.offer(polish(self.problem, arches, self.best, free))
+
+    def _true_costs(self, pieces: Curves, p: Array) -> Array:
+        return np.where(pieces.violation(p) > 1e-9, np.inf, pieces.unit_costs(p))
+
+    def _balanced_by(self, unit: int, p: Array) -> Array:
+        """A feasible dispatch near `p`. One unit moves first, so that the rest stay on their kinks."""
+        problem, target = self.problem, p.copy()
+        short = problem.shortfall(p)
+        target[unit] = problem.high[unit] if short > 0 else problem.low[unit]
+        p = problem.losses.balance(p, target, short)
+        if abs(problem.shortfall(p)) <= 1e-10 and not problem.curves.violation(p).any():
+            return p
+        return repair(problem, p)
+
+    def _polished(self, p: Array, inside: Array, pieces: Curves) -> Array:
+        """The local optimum near `p`, on the arches that hold `inside`, within the node."""
+        arches = self.arches.take(self.arches.segment_at(inside))
+        low = np.clip(pieces.p_min, arches.low, arches.high)
+        arches = replace(arches, low=low, high=np.clip(pieces.p_max, low, arches.high))
+        p = polish(self.problem, arches, np.clip(p, arches.low, arches.high), low == low)
+        self.offer(p)
+        return p
+
+    def _branch(self, node: Node, unit: int, at: float, low: float, high: float) -> list[Node]:
+        """Split a unit's outputs near `at`. Identical units keep their order, by symmetry."""
+        if high - low < 1e-9:  # only rounding is left: report the bound as it is
+            self.closed = min(self.closed, node.bound)
+            return []
+        at = min(max(at, low + (high - low) / 10), high - (high - low) / 10)
+        pieces, index = node.pieces, np.arange(len(self.kind))
+        twins, other = self.kind == self.kind[unit], pieces.unit != unit
+        free = np.full(len(index), np.inf)
+        below = pieces.take(other | (pieces.low < at) | (pieces.high <= at))
+        above = pieces.take(other | (pieces.high > at))
+        halves = (
+            below.clip(-free, np.where(twins & (index <= unit), at, free)),
+            above.clip(np.where(twins & (index >= unit), at, -free), free),
+        )
+        return [node._replace(pieces=half) for half in halves if len(half.first) == len(index)]
+
+
+def _blend(under: Response, over: Response) -> tuple[Array, Array, int]:
+    """Outputs that meet the demand, switching one unit after another from `under` to `over`.
+
+    Returns them, how far each unit has switched, and the one unit that may be left in between.
+    """
+    gain = np.maximum(over.delivered - under.delivered, 0)
+    before = np.cumsum(gain[::-1])[::-1] - gain  # the last unit switches first
+    share = np.clip((under.short - before) / np.maximum(gain, 1e-100), 0, 1)
+    between = (share > 0) & (share < 1)
+    marginal = int(between.argmax() if between.any() else gain.argmax())
+    p = np.where(share == 1, over.outputs, under.outputs + share * (over.outputs - under.outputs))
+    return p, share, marginal
+
+
+def _refined(pieces: Curves, units: Array, p: Array) -> Curves:
+    """The pieces, with those that hold the outputs of `units` cut in eight."""
+    held = pieces.segment_at(p)[units]
+    return cut(pieces, {k: np.linspace(pieces.low[k], pieces.high[k], 9) for k in held})
+
+
+def _kinds(problem: Problem) -> Array:
+    """A label that two units share if swapping their outputs changes neither cost nor loss."""
+    curves, losses = problem.curves, problem.losses
+    if losses.b is not None:
+        return np.arange(len(problem.low))
+    constant = curves.c - curves.c[curves.first][curves.unit]
+    origin = curves.origin * curves.rippled
+    table = np.column_stack(
+        [curves.low, curves.high, curves.a, curves.b, constant, curves.e, curves.f, origin]
+    )
+    labels: dict[tuple[bytes, float], int] = {}
+    keys = zip(map(np.ndarray.tobytes, np.split(table, curves.first[1:])), losses.b0, strict=True)
+    return np.array([labels.setdefault(key, len(labels)) for key in keys])
