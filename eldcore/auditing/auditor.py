@@ -1,0 +1,215 @@
+"""The audit itself."""
+
+from collections.abc import Callable, Iterator, Mapping
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from eldcore.auditing.digits import last_place, last_places
+from eldcore.auditing.report import CONSTRAINTS, Audit, Finding
+from eldcore.exact import DEFAULT_TIME_LIMIT
+from eldcore.model.checks import Array, flag, number, whole
+from eldcore.model.curves import Curves
+from eldcore.model.errors import InfeasibleError, InputError
+from eldcore.model.problem import BALANCE_TOLERANCE
+from eldcore.model.results import Result, relative_gap
+from eldcore.model.system import System
+from eldcore.solving import require_system, solve
+
+OPTIMAL_WITHIN = 1e-6  # of the lower bound, relative to it, on top of what rounding allows
+UNITS = {"cost": "$/h", "emission": "kg/h", "loss": "MW", "total": "MW"}
+
+
+def audit(
+    system: System,
+    demand: float,
+    dispatch: Any,
+    claimed_cost: float | str | None = None,
+    claimed_loss: float | str | None = None,
+    claimed_emission: float | str | None = None,
+    *,
+    claimed_total: float | str | None = None,
+    objective: str = "cost",
+    emission_price: Any = None,
+    decimals: int | None = None,
+    truncated: bool = False,
+    tolerance: float = BALANCE_TOLERANCE,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+) -> Audit:
+    """Recompute what a dispatch gives, and list every broken constraint and failed claim.
+
+    Each number may be off by half of its last digit, or by a whole one if the table is `truncated`.
+    Give numbers as text to keep their trailing zeros, or state the outputs' `decimals`.
+    `tolerance` is how many MW a constraint may be missed by beyond that.
+    """
+    auditor = Auditor(
+        system,
+        demand,
+        decimals=decimals,
+        truncated=truncated,
+        tolerance=tolerance,
+        time_limit=time_limit,
+    )
+    claims = (claimed_cost, claimed_emission, claimed_loss, claimed_total)
+    return auditor.audit(dispatch, dict(zip(UNITS, claims, strict=True)), objective, emission_price)
+
+
+class Auditor:
+    """Audits of one system at one demand. Each optimum is proven once, for all of them."""
+
+    def __init__(
+        self,
+        system: System,
+        demand: float,
+        *,
+        decimals: int | None = None,
+        truncated: bool = False,
+        tolerance: float = BALANCE_TOLERANCE,
+        time_limit: float = DEFAULT_TIME_LIMIT,
+    ) -> None:
+        self.system, self.demand = require_system(system), number("demand", demand)
+        self.decimals = None if decimals is None else whole("decimals", decimals, 0)
+        self.share = 1.0 if flag("truncated", truncated) else 0.5  # of a last digit
+        self.tolerance, self.time_limit = number("tolerance", tolerance, 0), time_limit
+        self._optima: dict[str, Result] = {}
+
+    def audit(
+        self,
+        dispatch: Any,
+        claims: Mapping[str, Any],
+        objective: str = "cost",
+        emission_price: Any = None,
+    ) -> Audit:
+        system, losses = self.system, self.system.losses
+        p, play = self._outputs(dispatch)
+        curves = system.objective_curves(objective, emission_price)
+        factors = losses.delivery_factors(p)
+        mismatch = float(losses.delivered(p) - self.demand)
+        findings = list(self._broken_limits(p, play + self.tolerance))
+        bend = 0.0 if losses.b is None else play @ np.abs(losses.b) @ play
+        if abs(mismatch) > np.abs(factors) @ play + bend + self.tolerance:
+            side = "over" if mismatch > 0 else "short of"
+            text = f"Power balance: generation is {abs(mismatch):.4g} MW {side} demand plus loss"
+            findings.append(Finding(text, "balance", abs(mismatch)))
+
+        optimum = excess = gap = None
+        try:
+            optimum = self._optimum(objective, emission_price)
+        except InfeasibleError as error:
+            if findings:  # otherwise the demand is out of reach by less than the rounding
+                findings.append(Finding(str(error), "demand", abs(mismatch)))
+
+        given: dict[str, Callable[[], tuple[float, float]]] = {
+            "cost": lambda: _value_and_play(system.curves, p, play),
+            "emission": lambda: _value_and_play(system.objective_curves("emission"), p, play),
+            "loss": lambda: (float(losses.loss(p)), np.abs(1 - factors) @ play + bend),
+            "total": lambda: (float(p.sum()), play.sum()),
+        }
+        for kind, claim in claims.items():
+            if claim is not None:
+                findings += self._failed_claims(kind, claim, *given[kind](), optimum is not None)
+
+        value, slack = _value_and_play(curves, p, play)
+        optimal = not any(finding.kind in CONSTRAINTS for finding in findings)
+        if optimum is not None:
+            excess = value - optimum.value
+            gap = excess / max(abs(optimum.value), 1)
+            optimal &= bool(relative_gap(value - slack, optimum.lower_bound) <= OPTIMAL_WITHIN)
+        emission = system.emission(p) if system.has_emission else None
+        return Audit(
+            system.cost(p),
+            system.loss(p),
+            emission,
+            mismatch,
+            tuple(findings),
+            optimum,
+            excess,
+            gap,
+            optimal,
+        )
+
+    def _optimum(self, objective: str, emission_price: Any = None) -> Result:
+        key = f"{objective} {np.asarray(emission_price).tolist()}"
+        if key not in self._optima:
+            self._optima[key] = solve(
+                self.system,
+                self.demand,
+                objective=objective,
+                emission_price=emission_price,
+                time_limit=self.time_limit,
+            )
+        return self._optima[key]
+
+    def _outputs(self, dispatch: Any) -> tuple[Array, Array]:
+        """The outputs, and how many MW each may be off through rounding."""
+        system = self.system
+        printed = pd.Series(dispatch) if isinstance(dispatch, Mapping) else dispatch
+        p = system.outputs(printed)
+        if self.decimals is not None:
+            return p, np.full(len(p), self.share * 10.0**-self.decimals)
+        if isinstance(printed, pd.Series) and set(printed.index) == set(system.names):
+            printed = printed[system.names]
+        at_limit = (p == system.curves.p_min) | (p == system.curves.p_max)
+        return p, self.share * last_places(printed if np.ndim(printed) else p, at_limit)
+
+    def _broken_limits(self, p: Array, allowed: Array) -> Iterator[Finding]:
+        system, (down, up) = self.system, self.system.ramps
+        low, high = system.p_min.to_numpy(), system.p_max.to_numpy()
+        checks = [
+            ("limit", "below its minimum", low, low - p),
+            ("limit", "above its maximum", high, p - high),
+        ]
+        if system.p_initial is not None:
+            floor, ceiling = system.p_initial.to_numpy() - down, system.p_initial.to_numpy() + up
+            checks += [
+                ("ramp", "below its ramp-down limit", floor, floor - p),
+                ("ramp", "above its ramp-up limit", ceiling, p - ceiling),
+            ]
+        for kind, words, limit, beyond in checks:
+            for i in np.flatnonzero(beyond > allowed):
+                text = f"Unit {system.names[i]} at {p[i]:.10g} MW is {beyond[i]:.4g} MW {words}"
+                yield Finding(f"{text} of {limit[i]:g} MW", kind, beyond[i], system.names[i])
+        depth = system.curves.violation(p) * ((low <= p) & (p <= high))
+        for i in np.flatnonzero(depth > allowed):
+            text = f"Unit {system.names[i]} at {p[i]:.10g} MW is {depth[i]:.4g} MW inside a prohibited zone"
+            yield Finding(text, "zone", depth[i], system.names[i])
+
+    def _failed_claims(
+        self, kind: str, claim: Any, actual: float, slack: float, solvable: bool
+    ) -> Iterator[Finding]:
+        claimed, unit = _claimed(kind, claim), UNITS[kind]
+        slack += self.share * last_place(claim) + 1e-9 * abs(actual)
+        slack += self.tolerance if unit == "MW" else 0
+        start = f"The claimed {kind}, {claim} {unit},"
+        if abs(claimed - actual) > slack:
+            side = "less" if claimed < actual else "more"
+            text = f"{start} is {abs(claimed - actual):.6g} {side} than the dispatch gives ({actual:.4f})"
+            yield Finding(text, kind, abs(claimed - actual))
+        if kind in ("cost", "emission") and solvable:
+            best = self._optimum(kind)
+            bound = best.lower_bound or 0.0
+            if claimed < bound - slack - self.tolerance * abs(best.marginal_cost or 0) - 1e-7 * abs(
+                bound
+            ):
+                text = (
+                    f"{start} is {bound - claimed:.6g} below the proven lower bound ({bound:.4f})"
+                )
+                yield Finding(f"{text}: no feasible dispatch reaches it", "bound", bound - claimed)
+
+
+def _claimed(kind: str, claim: Any) -> float:
+    try:
+        return number(
+            f"claimed_{kind}", float(claim) if isinstance(claim, (str, Decimal)) else claim
+        )
+    except ValueError:
+        raise InputError(f"claimed_{kind} must be a finite number, not {claim!r}") from None
+
+
+def _value_and_play(curves: Curves, p: Array, play: Array) -> tuple[float, float]:
+    """The curves' total at `p`, and how much it can move as each output moves by its `play`."""
+    here = curves.unit_costs(p)
+    moved = np.abs(curves.unit_costs(np.array([p - play, p + play])) - here)
+    return float(here.sum()), float(moved.max(axis=0).sum())
