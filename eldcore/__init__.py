@@ -10,7 +10,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from eldcore.auditing import audit
     from eldcore.io import load_system
-    from eldcore.model.errors import GapWarning, InfeasibleError, InputError, SolverError
+    from eldcore.model.errors import (
+        GapWarning,
+        InfeasibleError,
+        InputError,
+        ReadingWarning,
+        SolverError,
+    )
     from eldcore.model.system import System
     from eldcore.scheduling import schedule
     from eldcore.solving import solve, sweep
@@ -21,6 +27,7 @@ __all__ = [
     "GapWarning",
     "InfeasibleError",
     "InputError",
+    "ReadingWarning",
     "SolverError",
     "System",
     "audit",

@@ -15,3 +15,7 @@ class SolverError(RuntimeError):
 
 class GapWarning(UserWarning):
     """The dispatch is feasible and its lower bound valid, but the two have not met."""
+
+
+class ReadingWarning(UserWarning):
+    """A file was read, but not in the plain way: its columns were swapped or its values scaled."""

@@ -1,0 +1,128 @@
+"""From bytes to text, and from text to rows of cells."""
+
+import codecs
+import csv
+import io
+import re
+
+from eldcore.io.limits import within_limit
+from eldcore.io.numbers import readings, tidy
+from eldcore.model.errors import InputError
+
+Rows = list[tuple[int, list[str]]]  # each with its line number
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1256", "cp932", "cp949", "gbk"]
+_RUN_OF_NUMBERS = re.compile(r"[-+\d.eE]*\d[\s,;|]+[-+\d.eE\s,;|]*\d[-+\d.eE\s,;|]*")
+_WORD = re.compile(r'"[^"]*"|(?:\([^)]*\)|\[[^\]]*\]|\S)+')
+_NUMBERED = re.compile(r"unit|gen\.?|generator|plant|p|pg|g|hour|case", re.IGNORECASE)
+
+
+def decode(raw: bytes, place: str, encoding: str | None, notes: list[str]) -> str:
+    marked = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
+    if not marked and raw[:200].count(0) > len(raw[:200]) / 3:
+        marked = "utf-16-be" if raw[:200:2].count(0) > raw[1:200:2].count(0) else "utf-16-le"
+    try:
+        text = raw.decode(marked or encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"Unknown encoding {encoding!r}. Try cp1252 or utf-8") from None
+    except UnicodeDecodeError as error:
+        if marked or encoding:
+            raise InputError(
+                f"{place} is not valid {marked or encoding} at byte {error.start}"
+            ) from None
+        guess = _code_page(raw)
+        notes.append(
+            f"{place} is not UTF-8, and was read as {guess}. If names look wrong, give encoding=."
+        )
+        text = raw.decode(guess, errors="replace")
+    text = text.rstrip("\x00\x1a")
+    if "\x00" in text or text.startswith("%PDF"):
+        raise InputError(f"{place} is not a text table. Save it as CSV or xlsx, or paste the table")
+    return text.replace("\ufeff", "").removeprefix("ï»¿")
+
+
+def _code_page(raw: bytes) -> str:
+    """A few odd bytes are too little for statistics: they are Western, or the Greek α, β and γ."""
+    if {b"\xe1", b"\xe2", b"\xe3"} <= set(
+        re.findall(rb"(?<![A-Za-z\x80-\xff])[\xe1-\xe3]", raw[:5000])
+    ):
+        return "cp1253"
+    if not re.search(rb"[\x80-\xff]{3}", raw[:100_000]):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(raw[:100_000], cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def split(text: str, place: str, decimal: str | None) -> tuple[Rows, str]:
+    """The rows of a text table, and its delimiter."""
+    text = re.sub(r"\r+\n?|[\u2028\x85\x0c]", "\n", text)
+    within_limit("rows", text.count("\n"), place)
+    within_limit("cells", max(map(text.count, ",;\t|")), place)
+    if declared := re.match(r'"?sep=(.)"?\n', text):
+        return _delimited("\n" + text[declared.end() :], declared[1], place), declared[1]
+    lines = [line for line in text[:200_000].split("\n")[:300] if re.search(r"\d", line)]
+    for delimiter in "\t;|,":
+        quoted = '"' in text[:200_000]  # only then can a comma be both delimiter and decimal mark
+        if (delimiter != decimal or quoted) and _separates(lines, delimiter):
+            return _delimited(text, delimiter, place), delimiter
+    rows, cells = [], 0
+    for number, line in enumerate(text.split("\n"), 1):
+        within_limit("cells", cells + line.count(" ") // 4, place)
+        rows.append((number, _words(line)))
+        within_limit("cells", cells := cells + len(rows[-1][1]), place)
+    return rows, " "
+
+
+def _separates(lines: list[str], delimiter: str) -> bool:
+    """Whether the delimiter is on most lines of numbers, and leaves them one to a cell."""
+    numeric = [
+        line for line in lines if not re.search(r"[^\W\d_]{4}.*[^\W\d_]{4}", line[:500])
+    ] or lines
+    if 2 * sum(delimiter in line for line in numeric) < max(len(numeric), 1):
+        return False
+    cells = [
+        tidy(cell[:200]).strip(' "[]') for line in lines for cell in line.split(delimiter)[:200]
+    ]
+    numbers = sum(bool(readings(cell)) for cell in cells)
+    runs = sum(bool(not readings(cell) and _RUN_OF_NUMBERS.fullmatch(cell)) for cell in cells)
+    return numbers > 2 * runs
+
+
+def _delimited(text: str, delimiter: str, place: str) -> Rows:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        return [(reader.line_num, row) for row in reader]
+    except csv.Error as error:
+        raise InputError(
+            f"{place}, row {reader.line_num}: {error}. Is a quotation mark open?"
+        ) from None
+
+
+def _words(line: str) -> list[str]:
+    """Cells between spaces. "Pmin (MW)", "- 0.5" and a label before a row's numbers stay whole."""
+    line = tidy(line).strip().removeprefix("# ")
+    if re.search(r"\d[ ;]*\]?;?$", line) and not re.search(r"\[[^\]]*\].", line.rstrip(";")):
+        line = re.sub(r"[\[\];]", " ", line)  # a matrix as MATLAB writes it
+    line = re.sub(r"(?<!\S)- (?=\d)", "-", line)
+    words: list[str] = []
+    for word in _WORD.findall(line):
+        unit = (word[0] in "([" and not readings(word)) or (
+            word == "MW" and words and readings(words[-1])
+        )
+        if words and unit:
+            words[-1] += " " + word
+        else:
+            words.append(word.strip('"'))
+    first = next((k for k, word in enumerate(words) if readings(word)), 0)
+    if first and all(readings(word) or word in ("-", "NA") for word in words[first:]):
+        first += bool(_NUMBERED.fullmatch(words[first - 1]) and len(words) > first + 1)
+        words[:first] = [" ".join(words[:first])]
+    return words
