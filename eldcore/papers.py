@@ -84,7 +84,7 @@ def _claims(
     """Each result of a table, with its hour and the system as it stands then."""
     claims = read_claims(PUBLISHED / paper / f"table_{entry['table']}.csv", system.names)
     for k, claim in enumerate(claims):
-        hour, standing, demand = None, system, entry.get("demand", claim.demand)
+        hour, standing, demand = None, system, claim.demand or entry.get("demand", 0)
         if entry.get("hourly") and system.demands is not None:
             hour, demand = k + 1, system.demands.iloc[k]
             standing = system.replace(p_initial=claims[k - 1].dispatch) if k else system

@@ -112,7 +112,8 @@ def claim_table(grid: Grid, units: list[Any]) -> list[Claim]:
             )
     for k in (k for k in range(len(units)) if k not in outputs):
         raise InputError(
-            f"{grid.place} has no output for unit {units[k]}: it gives {len(outputs)} of {len(units)}"
+            f"{grid.place} has no output for unit {units[k]}: it gives {len(outputs)} of "
+            f"{len(units)}"
         )
     return _claims(table, c, [outputs[k] for k in range(len(units))], totals)
 
@@ -187,9 +188,9 @@ def _aligned(grid: Grid, header: int) -> Grid:
             words[-1] += " " + word
         else:
             words.append(word)
-    rows = [list(row) for row in grid.rows]
+    rows: list[list[Any]] = list(grid.rows)
     for r in range(header, len(rows)):
-        cells = list(words) if r == header else [rows[r][c] for c in grid.filled(r)]
+        cells: list[Any] = list(words) if r == header else [rows[r][c] for c in grid.filled(r)]
         if (
             r > header
             and 2 * len(grid.numeric(r)) >= len(cells)

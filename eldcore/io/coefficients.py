@@ -73,7 +73,8 @@ class Letters:
             self.headings[c].name for trio in sets.values() for c in trio[::2]
         }:
             raise InputError(
-                f"{self.place}: quadratic={name!r} is not the first or last of three lettered columns"
+                f"{self.place}: quadratic={name!r} is not the first or last of three lettered "
+                "columns"
             )
         ordered = {family: self._ordered(trio, named, family) for family, trio in sets.items()}
         settled = {key: c for key, c in meanings.items() if key[:-1] not in sets}
@@ -83,8 +84,10 @@ class Letters:
                     raise self._two_sets(
                         self.headings[settled[prefix + key]].text, self.headings[c].text
                     )
-            a, b, c = (self.headings[column].symbol for column in ordered[family])
-            curve = f"{'Emission' if prefix else 'Cost'} is read as {a}·P² + {b}·P + {c}"
+            first, second, third = (self.headings[column].symbol for column in ordered[family])
+            curve = (
+                f"{'Emission' if prefix else 'Cost'} is read as {first}·P² + {second}·P + {third}"
+            )
             say = (
                 self.reader.notes.append if ordered[family] == sets[family] else self.reader.stress
             )
@@ -116,9 +119,11 @@ class Letters:
         one, other = (self._total(order) for order in (trio, trio[::-1]))
         raise InputError(
             f"{self.place}: neither the header nor the magnitudes say which of {first.text!r} and "
-            f"{last.text!r} multiplies P². At full output the total is {one:.6g} one way and {other:.6g} the "
-            f"other. Give {option('quadratic', first.symbol)} for {first.symbol}·P² + {middle.symbol}·P + "
-            f"{last.symbol}, or {option('quadratic', last.symbol)} for {first.symbol} + {middle.symbol}·P + {last.symbol}·P²"
+            f"{last.text!r} multiplies P². At full output the total is {one:.6g} one way and "
+            f"{other:.6g} the other. Give {option('quadratic', first.symbol)} for "
+            f"{first.symbol}·P² + {middle.symbol}·P + {last.symbol}, or "
+            f"{option('quadratic', last.symbol)} for {first.symbol} + {middle.symbol}·P + "
+            f"{last.symbol}·P²"
         )
 
     def _purposes(self, sets: dict[str, list[int]], has_cost: bool) -> dict[str, str]:
@@ -145,8 +150,9 @@ class Letters:
     def _two_sets(self, one: str, other: str) -> InputError:
         example = "alpha=emission_a,beta=emission_b,gamma=emission_c"
         return InputError(
-            f"{self.place}: it is not clear whether {one} or {other} give the cost, and which the emission. "
-            f"Put ($/h) and (kg/h) in the header, or name the columns, such as {option('columns', example)}"
+            f"{self.place}: it is not clear whether {one} or {other} give the cost, and which the "
+            "emission. Put ($/h) and (kg/h) in the header, or name the columns, such as "
+            f"{option('columns', example)}"
         )
 
     def _total(self, order: list[int]) -> float:

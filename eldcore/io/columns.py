@@ -69,8 +69,9 @@ def meanings_of(layout: Layout, given: dict[int, str]) -> dict[str, int]:
                 for k in (meanings[meaning], c)
             )
             raise InputError(
-                f"{layout.grid.place}: columns {first} and {second} hold the same thing. Rename one, or name "
-                f"every column in turn, with skip for those to leave out: {option('columns', 'unit,p_min,p_max,a,b,c,skip')}"
+                f"{layout.grid.place}: columns {first} and {second} hold the same thing. Rename "
+                "one, or name every column in turn, with skip for those to leave out: "
+                f"{option('columns', 'unit,p_min,p_max,a,b,c,skip')}"
             )
     return meanings
 
@@ -79,10 +80,12 @@ def no_header(layout: Layout, width: int) -> InputError:
     grid, r = layout.grid, layout.body[0]
     example = ["unit"] * (width > 5) + ["p_min", "p_max", "a", "b", "c"]
     return InputError(
-        f"{grid.place} has no header that eldcore knows, so it cannot tell what the {width} columns hold. "
-        f"Row {grid.lines[r]} is: {', '.join(grid.text(r, c) for c in grid.filled(r)[:12])}. Name them in their "
-        f"order, such as {option('columns', ','.join(example))}, where a multiplies P² and c is the constant. "
-        "Write skip for a column to leave out; those after the last name are left out too"
+        f"{grid.place} has no header that eldcore knows, so it cannot tell what the {width} "
+        f"columns hold. Row {grid.lines[r]} is: "
+        f"{', '.join(grid.text(r, c) for c in grid.filled(r)[:12])}. Name them in their order, "
+        f"such as {option('columns', ','.join(example))}, where a multiplies P² and c is the "
+        "constant. Write skip for a column to leave out; those after the last name are left out "
+        "too"
     )
 
 

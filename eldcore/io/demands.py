@@ -51,8 +51,8 @@ def demand_table(grid: Grid) -> pd.Series:
         loads = [found["demand"]] if "demand" in found else numbers
     if len(loads) != 1 or "demand" not in found:
         raise InputError(
-            f"{grid.place}: it is not clear which column holds the demand. Head it 'demand', and head no other "
-            "so. If the commas are decimal marks, give decimal=',' (--decimal ,)"
+            f"{grid.place}: it is not clear which column holds the demand. Head it 'demand', and "
+            "head no other so. If the commas are decimal marks, give decimal=',' (--decimal ,)"
         )
     for r in layout.body:
         beyond = grid.filled(r)[-1]
@@ -66,7 +66,8 @@ def demand_table(grid: Grid) -> pd.Series:
                 r,
                 beyond,
                 "",
-                "a number under no heading. If the comma before it is a decimal mark, give decimal=',' (--decimal ,)",
+                "a number under no heading. If the comma before it is a decimal mark, give "
+                "decimal=',' (--decimal ,)",
             )
     return demands_in(layout, found, "hour", ragged=False)
 
@@ -78,7 +79,8 @@ def demands_in(
     grid, c = layout.grid, meanings["demand"]
     if layout.headings and layout.headings[c].foreign_power:
         raise InputError(
-            f"{grid.place}: column {layout.title(c)!r} is not in MW. Convert it, and change the header"
+            f"{grid.place}: column {layout.title(c)!r} is not in MW. Convert it, and change the "
+            "header"
         )
     rows = list(layout.body)
     while ragged and len(rows) > 1 and grid.text(rows[-1], c) == "":
@@ -100,7 +102,8 @@ def _in_order(demands: pd.Series, place: str) -> pd.Series:
         new_day = (hours[1:] <= 1) & (hours[:-1] >= 23)
         for k in np.flatnonzero((np.diff(hours) != 1) & ~new_day):
             raise InputError(
-                f"{place}: hour {hours[k + 1]} follows hour {hours[k]}. List every hour once, in order"
+                f"{place}: hour {hours[k + 1]} follows hour {hours[k]}. List every hour once, in "
+                "order"
             )
     return (
         demands

@@ -141,7 +141,8 @@ def _is_rule(cell: Cell) -> bool:
 
 def _decimal_mark(rows: list[list[Cell]], delimiter: str) -> str | None:
     """The mark that the unmistakable numbers use; None if they disagree or leave real doubt."""
-    sure, doubtful = set(), set()
+    sure: set[str] = set()
+    doubtful: set[str] = set()
     texts = (cell for row in rows[:2000] for cell in row[:50] if isinstance(cell, str))
     for text in texts:
         found = numbers.readings(text)

@@ -66,7 +66,8 @@ def loss_arguments(
         factors = {"loss_b": 1 / base_mva, "loss_b0": 1, "loss_b00": base_mva}
         found = {part: values * factors[part] for part, values in found.items()}
         reader.stress(
-            f"The losses are per unit on {base_mva:g} MVA: B is divided by that, and B00 multiplied."
+            f"The losses are per unit on {base_mva:g} MVA: B is divided by that, and B00 "
+            "multiplied."
         )
     if "loss_b" in found and scale is None:
         _check_scale(found["loss_b"], p_max, place, reader)
@@ -79,9 +80,10 @@ def _check_scale(b: Array, p_max: Array, place: str, reader: Reader) -> None:
     if max(abs(share), own / 2) > PLAUSIBLE_SHARE[1]:
         factor = 10.0 ** np.floor(np.log10(0.1 / max(abs(share), own / 2)))
         raise InputError(
-            f"{place}: as it stands, B loses {share * total:.4g} MW of {total:g} MW at full output. If it is per "
-            f"unit, give its base, such as {option('base_mva', 100)}, which makes that {share:.3g}%. If a factor "
-            f"was left out, give it, such as {option('loss_scale', float(f'{factor:g}'))}, which makes that "
+            f"{place}: as it stands, B loses {share * total:.4g} MW of {total:g} MW at full "
+            f"output. If it is per unit, give its base, such as {option('base_mva', 100)}, which "
+            f"makes that {share:.3g}%. If a factor was left out, give it, such as "
+            f"{option('loss_scale', float(f'{factor:g}'))}, which makes that "
             f"{100 * share * factor:.3g}%. If it is right, give {option('loss_scale', 1)}"
         )
     reader.notes.append(f"B is in 1/MW, and loses {100 * share:.3g}% at full output.")

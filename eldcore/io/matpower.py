@@ -38,8 +38,8 @@ def read_case(
             or len(re.findall(rf"mpc\.{name}\s*=", content)) > 1
         ):
             raise InputError(
-                f"{place} changes mpc.{name} by MATLAB code, which eldcore does not run. Load the case in "
-                "MATPOWER and write it out again with savecase"
+                f"{place} changes mpc.{name} by MATLAB code, which eldcore does not run. Load the "
+                "case in MATPOWER and write it out again with savecase"
             )
         found = re.search(rf"mpc\.{name}\s*=\s*(?:\[([^\]]*)\]|([^;\n]*))", content)
         if not found:
@@ -54,7 +54,8 @@ def read_case(
                 )
             if len(row) < WIDTHS[name]:
                 raise InputError(
-                    f"{place}, mpc.{name}, row {k}: it has {len(row)} of at least {WIDTHS[name]} columns"
+                    f"{place}, mpc.{name}, row {k}: it has {len(row)} of at least {WIDTHS[name]} "
+                    "columns"
                 )
         if not rows:
             raise InputError(f"{place}: mpc.{name} is empty")
@@ -80,7 +81,8 @@ def case_arguments(place: str, case: dict[str, Array], notes: list[str]) -> dict
         )
     ]
     notes.append(
-        "The network is ignored: there are no losses, line limits or voltages. The demand is the sum of the bus loads."
+        "The network is ignored: there are no losses, line limits or voltages. The demand is the "
+        "sum of the bus loads."
     )
     if len(running) < len(gen):
         notes.append(f"Generators out of service and left out: {len(gen) - len(running)}.")

@@ -158,7 +158,8 @@ def _description(folder: Path) -> dict[str, Any]:
         raise InputError(f'{path} must be JSON such as {{"format_version": 1}}') from None
     if newer:
         raise InputError(
-            f"{path} has format version {description['format_version']}, which needs a newer eldcore"
+            f"{path} has format version {description['format_version']}, which needs a newer "
+            "eldcore"
         )
     return description
 
@@ -192,7 +193,8 @@ def _roles(sheets: dict[str, Grid], sheet: str | None, reader: Reader) -> dict[s
         fitting = fitting or [name for name in others if has_numbers(sheets[name])] or list(sheets)
         if len(fitting) > 1:
             raise InputError(
-                f"Several sheets could hold the units: {', '.join(fitting)}. Give {option('sheet', fitting[0])}"
+                f"Several sheets could hold the units: {', '.join(fitting)}. Give "
+                f"{option('sheet', fitting[0])}"
             )
         sheet = fitting[0]
     grids = {"units": sheets[choice("sheet", sheet, sheets)]}

@@ -92,8 +92,8 @@ class UnitTable:
         heading = self.layout.headings[c] if self.layout.headings else Heading.of("")
         if heading.foreign_power:
             raise InputError(
-                f"{grid.place}: column {heading.text!r} is not in MW. Convert the powers to MW and the "
-                "coefficients with them, and change the header"
+                f"{grid.place}: column {heading.text!r} is not in MW. Convert the powers to MW "
+                "and the coefficients with them, and change the header"
             )
         if key not in IF_BLANK:
             return self._values(c)
@@ -141,7 +141,8 @@ class UnitTable:
                     r,
                     None,
                     "",
-                    f"it has {end + 1} cells, but {'the header' if headings else 'another row'} has {last + 1}",
+                    f"it has {end + 1} cells, but {'the header' if headings else 'another row'} "
+                    f"has {last + 1}",
                 )
 
     def _require(self, *keys: str) -> None:
@@ -151,9 +152,10 @@ class UnitTable:
         if missing:
             example = ",".join(f"HEADER={key}" for key in missing)
             raise InputError(
-                f"{self.grid.place}: found no column for {', '.join(missing)} (cost is a·P² + b·P + c, between p_min "
-                f"and p_max). Not understood: {', '.join(map(repr, self._spare_columns()[:20])) or 'none'}. Rename "
-                f"the headers, or say which is which in this form: {option('columns', example)}"
+                f"{self.grid.place}: found no column for {', '.join(missing)} (cost is a·P² + b·P "
+                "+ c, between p_min and p_max). Not understood: "
+                f"{', '.join(map(repr, self._spare_columns()[:20])) or 'none'}. Rename the "
+                f"headers, or say which is which in this form: {option('columns', example)}"
             )
 
     def _spare_columns(self) -> list[str]:
@@ -175,9 +177,9 @@ class UnitTable:
         d, e = (np.median(np.abs(self._values(meanings[key]))) for key in "de")
         if "f" in meanings or not d > 1 > e:
             raise InputError(
-                f"{self.grid.place}: the columns from d on could be valve points or emissions. Name them: "
-                f"{option('columns', 'd=e,e=f')} for a ripple |d·sin(e·(p_min − P))|, or "
-                f"{option('columns', 'd=emission_a,e=emission_b,f=emission_c')}"
+                f"{self.grid.place}: the columns from d on could be valve points or emissions. "
+                f"Name them: {option('columns', 'd=e,e=f')} for a ripple |d·sin(e·(p_min − P))|, "
+                f"or {option('columns', 'd=emission_a,e=emission_b,f=emission_c')}"
             )
         meanings["e"], meanings["f"] = meanings.pop("d"), meanings["e"]
         self.reader.stress(
@@ -270,7 +272,8 @@ class UnitTable:
         if price is None:
             if curve.is_heat:
                 raise InputError(
-                    f"{self.grid.place}: {curve.text!r} gives heat, not cost. Add a column 'fuel price'"
+                    f"{self.grid.place}: {curve.text!r} gives heat, not cost. Add a column 'fuel "
+                    "price'"
                 )
         elif curve.is_heat or price in self.given:
             found.update({key: found[key] * self._values(price) for key in "abce" if key in found})
@@ -283,7 +286,8 @@ class UnitTable:
             title = self._title(price)
             raise InputError(
                 f"{self.grid.place}: is the curve to be multiplied by {title!r}? Give "
-                f"{option('columns', title + '=fuel_price')} if so, or {option('columns', title + '=skip')} if not"
+                f"{option('columns', title + '=fuel_price')} if so, or "
+                f"{option('columns', title + '=skip')} if not"
             )
 
     def _zones(self, r: int) -> list[tuple[float, float]]:
@@ -307,6 +311,7 @@ class UnitTable:
         demand = self.grid.number(r, self.grid.filled(r)[0])
         fits = found["p_min"].sum() <= demand <= found["p_max"].sum() and demand != len(self.rows)
         self.reader.notes.append(
-            f"The lone {demand:g} above the table is {'taken as the demand' if fits else 'left out'}."
+            f"The lone {demand:g} above the table is "
+            f"{'taken as the demand' if fits else 'left out'}."
         )
         return [demand] if fits else None

@@ -7,7 +7,8 @@ from eldcore.io.numbers import tidy
 
 _GREEK = str.maketrans({"α": "alpha", "β": "beta", "ß": "beta", "γ": "gamma"})
 _MEASURE = re.compile(
-    r"[(\[][^)\]]*[)\]]|(?:[$€£₹]|\b(?:usd|eur|rs|kg|lb|tons?|m?mbtu)\b).*|(?:\bin |[ _/,])[mkg]w(?:[ _/]?(?:h|hr|min))?$"
+    r"[(\[][^)\]]*[)\]]|(?:[$€£₹]|\b(?:usd|eur|rs|kg|lb|tons?|m?mbtu)\b).*"
+    r"|(?:\bin |[ _/,])[mkg]w(?:[ _/]?(?:h|hr|min))?$"
 )
 _POWER = r"(p|pg|power|output|gen|generation|capacity|limit|load|mw)*i?"
 _COEFFICIENT = r"(fuel)?(cost)?(coef\w*?)?{}i?(cost)?(coef\w*|term)?"

@@ -1,5 +1,6 @@
 """Checks of arguments, shared by the library and the notebooks' parameter cells."""
 
+import ast
 import difflib
 import math
 import numbers
@@ -13,7 +14,19 @@ from numpy.typing import NDArray
 from eldcore.model.errors import InputError
 
 Array: TypeAlias = NDArray[Any]
+_WORDS = {"true": True, "false": False, "none": None, "null": None}
 REALS: Any = (float, int, numbers.Real)  # the plain types first, as they are quicker to test
+
+
+def literal(value: Any) -> Any:
+    """The number, list or truth value that a text spells, or else the text. Nothing is run."""
+    if not isinstance(value, str):
+        return value
+    try:
+        found = _WORDS[value.lower()] if value.lower() in _WORDS else ast.literal_eval(value)
+    except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
+        return value
+    return list(found) if isinstance(found, tuple) else found
 
 
 def number(

@@ -1,0 +1,5 @@
+import sys
+
+from eldcore.cli import main
+
+sys.exit(main())

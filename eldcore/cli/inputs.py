@@ -1,0 +1,48 @@
+"""What `solve` and `audit` both read."""
+
+import sys
+from argparse import Namespace
+from typing import Any
+
+from eldcore.cli import say
+from eldcore.cli.parser import READING
+from eldcore.io import read_system, text
+from eldcore.io.limits import LIMITS, within_limit
+from eldcore.io.numbers import AmbiguousNumber, plain
+from eldcore.model.errors import InputError
+from eldcore.model.system import System
+
+
+def system_of(options: Namespace) -> System:
+    """The system, with its notes on standard error."""
+    given = {key: getattr(options, key) for key in (flag[2:].replace("-", "_") for flag in READING)}
+    source = source_of(options.system, options)
+    system = read_system(
+        source, **{key: value for key, value in given.items() if value is not None}
+    ).system
+    for note in system.notes:
+        say(f"note: {note}")
+    return system
+
+
+def source_of(argument: str, options: Namespace) -> str:
+    if argument != "-":
+        return argument
+    raw = sys.stdin.buffer.read(LIMITS["bytes"] + 1)
+    within_limit("bytes", len(raw), "Standard input")
+    return text.decode(raw, "Standard input", options.encoding, []) + "\n"
+
+
+def megawatts(options: Namespace) -> float | None:
+    """--demand, if it is a number."""
+    try:
+        number = plain(
+            options.demand or "", options.decimal or (None if "," in str(options.demand) else ".")
+        )
+    except AmbiguousNumber as doubt:
+        raise InputError(f"--demand {options.demand} {doubt}. Write it without the comma") from None
+    return None if number is None else float(number)
+
+
+def time_limit(options: Namespace) -> dict[str, Any]:
+    return {} if options.time_limit is None else {"time_limit": options.time_limit}

@@ -1,0 +1,130 @@
+"""eldcore solve"""
+
+import json
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from eldcore import scheduling, solving
+from eldcore.cli import inputs, say
+from eldcore.io import read_demands
+from eldcore.io.atomic import replacing
+from eldcore.io.writing import write_table
+from eldcore.model.checks import literal
+from eldcore.model.errors import InputError
+from eldcore.model.results import Result, Schedule
+from eldcore.model.system import System
+
+TOTALS = ("cost", "loss", "emission", "value", "marginal_cost", "lower_bound", "gap")
+OWN_FLAGS = ("system", "demand", "demands", "method", "objective", "emission_price", "seed")
+
+
+def run(options: Namespace) -> int:
+    out = _target(options, "out", (".csv", ".tsv", ".xlsx", ".json"))
+    plot = _target(options, "plot", (".png", ".svg", ".pdf"))
+    settings = {name: literal(value) for name, value in options.set} | inputs.time_limit(options)
+    for name in settings.keys() & OWN_FLAGS:
+        raise InputError(f"{name} is not a setting for --set. See eldcore solve --help")
+    settings |= {key: getattr(options, key) for key in OWN_FLAGS[3:]}
+    system = inputs.system_of(options)
+    demands = _demands(options, system)
+    if demands.index.name == "hour":
+        answers: list[Result | Schedule] = [scheduling.schedule(system, demands, **settings)]
+    elif len(demands) > 1 and plot:
+        raise InputError(
+            f"--plot draws one dispatch or schedule, and there are {len(demands)} cases. Give "
+            "--demand"
+        )
+    else:
+        answers = [solving.solve(system, demand, **settings) for demand in demands]
+
+    records = [_record(answer) for answer in answers]
+    record = (
+        records[0] if len(records) == 1 else {key: [r[key] for r in records] for key in records[0]}
+    )
+    as_json, table = json.dumps(record, allow_nan=False), _table(answers)
+    if out and out.suffix.lower() == ".json":
+        with replacing(out) as draft:
+            draft.write_text(as_json + "\n", encoding="utf-8")
+    elif out:
+        write_table(table, out)
+    if plot:
+        _draw(answers[0], plot)
+    if options.json:
+        print(as_json)
+    else:
+        print(
+            *answers,
+            table.reset_index().to_string(index=False, float_format="{:.4f}".format, na_rep=""),
+            sep="\n",
+        )
+    return 0
+
+
+def _demands(options: Namespace, system: System) -> pd.Series:
+    if (megawatts := inputs.megawatts(options)) is not None:
+        return pd.Series([megawatts])
+    if options.demand is not None:
+        if not Path(options.demand).exists():
+            raise InputError(f"--demand {options.demand} is neither a number of MW nor a file")
+        return read_demands(options.demand, encoding=options.encoding, decimal=options.decimal)
+    if system.demands is None:
+        raise InputError("The system comes with no demand. Give --demand MW, or --demand FILE")
+    say("note: Using the demand that comes with the system.")
+    return system.demands
+
+
+def _target(options: Namespace, flag: str, suffixes: tuple[str, ...]) -> Path | None:
+    """A file to write, checked before the work is done."""
+    if getattr(options, flag) is None:
+        return None
+    path = Path(getattr(options, flag))
+    if path.suffix.lower() not in suffixes or path.is_dir():
+        raise InputError(f"--{flag} {path} must be a file that ends in {', '.join(suffixes)}")
+    read = [
+        Path(p).resolve()
+        for p in (options.system, options.demand, options.losses, options.zones)
+        if p
+    ]
+    if path.exists() and (path.resolve() in read or path.resolve().parent in read):
+        raise InputError(f"--{flag} {path} would overwrite an input. Choose another name")
+    return path
+
+
+def _record(answer: Result | Schedule) -> dict[str, Any]:
+    record = {
+        key: getattr(answer, key)
+        for key in ("method", "objective", *TOTALS, "proven", "evaluations")
+    }
+    names = [str(name) for name in answer.system.names]
+    if isinstance(answer, Result):
+        return record | {
+            "demand": answer.demand,
+            "dispatch": dict(zip(names, answer.outputs, strict=True)),
+        }
+    prices = (
+        None if answer.prices is None else [None if p != p else p for p in answer.prices.tolist()]
+    )
+    dispatch = [dict(zip(names, row, strict=True)) for row in answer.outputs.tolist()]
+    hours = {"hours": answer.index.tolist(), "demand": answer.demands.tolist()}
+    return record | hours | {"marginal_cost": prices, "dispatch": dispatch}
+
+
+def _table(answers: list[Result | Schedule]) -> pd.DataFrame:
+    """A row for each hour of a schedule; otherwise a row for each unit and a column for each demand."""
+    first = answers[0]
+    if isinstance(first, Schedule):
+        return pd.concat([first.periods, first.dispatch.add_prefix("P_")], axis="columns")
+    headings = [f"output at {a.demand:.10g} MW" for a in answers if isinstance(a, Result)]
+    table = pd.concat([answer.dispatch for answer in answers], axis="columns")
+    return table.set_axis(headings if len(answers) > 1 else ["output (MW)"], axis="columns")
+
+
+def _draw(answer: Result | Schedule, path: Path) -> None:
+    from eldcore import plots
+
+    figure = plots.dispatch(answer) if isinstance(answer, Result) else plots.schedule(answer)
+    with replacing(path) as draft:
+        figure.savefig(draft)
