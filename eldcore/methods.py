@@ -38,6 +38,7 @@ class Run(NamedTuple):
     """One run's answer, before it is labelled."""
 
     outputs: Array
+    value: float
     marginal_cost: float | None = None
     lower_bound: float | None = None
     evaluations: int | None = None
@@ -81,9 +82,10 @@ def run(
     function = function_of(method)
     known_settings(name_of(method), function, settings)
     if isinstance(method, str) and method in DETERMINISTIC:
-        outputs, price, bound, history = function(problem, **settings)
+        outputs, value, price, bound, history = function(problem, **settings)
+        bound = None if bound is None else min(bound, value)  # the balance holds only to rounding
         trace = (np.arange(1, len(history) + 1), np.array(history)) if history else None
-        return [Run(outputs, price, bound, len(history) or None, trace)]
+        return [Run(outputs, value, price, bound, len(history) or None, trace)]
 
     runs, rng = whole("runs", runs), generator(seed, stream, zlib.crc32(name_of(method).encode()))
     budget = None if budget is None else whole("evaluations", budget)
@@ -98,7 +100,12 @@ def run(
         raise InputError(f"A budget of {budget} evaluations is too small for {method} to start")
     spent, costs = search.history()
     return [
-        Run(best, evaluations=search.evaluations, trace=(spent, cost))
+        Run(
+            best,
+            float(problem.curves.cost(best)),
+            evaluations=search.evaluations,
+            trace=(spent, cost),
+        )
         for best, cost in zip(search.best, costs, strict=True)
     ]
 
@@ -110,4 +117,9 @@ def _custom(algorithm: Callable[..., Any], search: Search, settings: Mapping[str
         search.problem.fleet.names,
     )
     spent, costs = search.history()
-    return Run(answer, evaluations=search.evaluations, trace=(spent, costs[0]))
+    return Run(
+        answer,
+        float(search.problem.curves.cost(answer)),
+        evaluations=search.evaluations,
+        trace=(spent, costs[0]),
+    )

@@ -60,7 +60,7 @@ def schedule(
 
         def dispatch(t: int, problem: Problem) -> Array:
             options = {"runs": runs, "budget": evaluations, "seed": seed, "stream": t}
-            found.append(best_run(problem, method, settings, **options)[0])
+            found.append(best_run(problem, method, settings, **options))
             return found[-1].outputs
 
         outputs = horizon.hour_by_hour(dispatch)

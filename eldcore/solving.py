@@ -39,14 +39,14 @@ def solve(
     """
     demand = number("demand", demand)
     problem = Problem(require_system(system).fleet(objective, emission_price), demand)
-    best, value = best_run(problem, method, settings, runs=runs, budget=evaluations, seed=seed)
+    best = best_run(problem, method, settings, runs=runs, budget=evaluations, seed=seed)
     result = Result(
         system=system,
         demand=demand,
         method=methods.name_of(method),
         objective=objective,
         outputs=best.outputs,
-        value=value,
+        value=best.value,
         marginal_cost=best.marginal_cost,
         lower_bound=best.lower_bound,
         evaluations=best.evaluations,
@@ -79,7 +79,7 @@ def sweep(
     if method == "exact" and not options and fleet.losses.vary and not fleet.curves.irregularity:
         size = max(SWEEP_BLOCK // len(system) ** 2, 1)
         for block in (slice(k, k + size) for k in range(0, len(values), size)):
-            outputs[block], price[block], bound[block], done[block] = solve_together(
+            outputs[block], _, price[block], bound[block], done[block] = solve_together(
                 fleet, values[block]
             )
     for k in np.flatnonzero(~done):
@@ -112,22 +112,18 @@ def require_system(system: Any) -> System:
 
 def best_run(
     problem: Problem, method: methods.Method, settings: dict[str, Any], **options: Any
-) -> tuple[methods.Run, float]:
-    """The best of a method's runs, and its value."""
+) -> methods.Run:
+    """The best of a method's runs."""
     runs = methods.run(problem, method, settings, **options)
     if callable(method):
         runs = [run for run in runs if problem.feasible(run.outputs)]
         if not runs:
             raise SolverError(f"{methods.name_of(method)} returned a dispatch that is not feasible")
-    value, k = min((float(problem.curves.cost(run.outputs)), k) for k, run in enumerate(runs))
-    best = runs[k]
-    if best.lower_bound is not None and best.lower_bound > value:  # by the last bit of the balance
-        best = best._replace(lower_bound=value)
-    return best, value
+    return min(runs, key=lambda run: run.value)
 
 
 def warn_if_open(answer: Result | Schedule, settings: dict[str, Any]) -> None:
-    if answer.gap is not None and answer.gap > settings.get("gap", PROVEN_GAP):
+    if (answer.gap or 0) > settings.get("gap", PROVEN_GAP):
         warnings.warn(
             f"Not proven optimal: the best found is {answer.value:.4f}, and nothing lies below "
             f"{answer.lower_bound:.4f} (gap {answer.gap:.2g}). A longer search may narrow the gap",

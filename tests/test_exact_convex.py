@@ -5,7 +5,7 @@ import random_systems
 
 import eldcore as eld
 from eldcore.exact.bisection import bisection
-from eldcore.exact.certificate import lower_bound
+from eldcore.exact.certificate import certify
 from eldcore.model.problem import Problem
 
 # Computed apart from this project, by multi-start SLSQP or the breakpoint method.
@@ -82,7 +82,7 @@ def test_the_certificate_holds_at_any_point_and_price(seed):
     best = eld.solve(system, demand)
     points = rng.uniform(system.p_min, system.p_max, (200, len(system)))
     points[:100] = best.outputs
-    bounds = lower_bound(system.fleet(), demand, points, rng.uniform(-200, 200, 200))
+    _, bounds = certify(system.fleet(), demand, points, rng.uniform(-200, 200, 200))
     assert bounds.max() <= best.cost
 
 

@@ -46,7 +46,9 @@ def lambda_iteration(
         short = float(problem.shortfall(p))  # steps 6 and 7
         history.append(float(problem.curves.cost(repair(problem, p))))
         if abs(short) <= tolerance:
-            return Solution(p, problem.marginal_cost(p), history=history)
+            return Solution(
+                p, float(problem.curves.cost(p)), problem.marginal_cost(p), history=history
+            )
         too_low, too_high = (price, too_high) if short > 0 else (too_low, price)
         # The paper leaves the update open: a secant step, or else widen or halve the bracket.
         secant = price - short * (price - last_price) / ((short - last_short) or np.nan)

@@ -26,7 +26,9 @@ def successive_qp(problem: Problem, *, tolerance: float = 1e-7, iterations: int 
         history.append(float(curves.cost(repair(problem, p))))
         settled = step @ hessian @ step <= tolerance * abs(price) or not losses.vary
         if abs(problem.shortfall(p)) <= tolerance and settled:  # step 3
-            return Solution(p, problem.marginal_cost(p), history=history)
+            return Solution(
+                p, float(problem.curves.cost(p)), problem.marginal_cost(p), history=history
+            )
     raise SolverError(f"Successive QP has not converged after {iterations} iterations")
 
 

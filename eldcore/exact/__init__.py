@@ -4,7 +4,7 @@ from eldcore.exact.branch_and_bound import branch_and_bound
 from eldcore.exact.convex import CONVEX_GAP, solve_convex
 from eldcore.model.checks import number
 from eldcore.model.problem import Problem, Solution
-from eldcore.model.results import PROVEN_GAP
+from eldcore.model.results import PROVEN_GAP, relative_gap
 
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -15,11 +15,7 @@ def exact(
     """The global optimum with a rigorous lower bound, or the best of both in `time_limit` seconds."""
     gap, time_limit = number("gap", gap, 1e-10, 1), number("time_limit", time_limit, 0)
     if not problem.curves.irregularity:
-        gap = min(gap, CONVEX_GAP)
-        solution = solve_convex(problem)
-        cost = float(problem.curves.cost(solution.outputs))
-        if solution.lower_bound is not None and cost - solution.lower_bound <= gap * max(
-            abs(cost), 1
-        ):
+        gap, solution = min(gap, CONVEX_GAP), solve_convex(problem)
+        if relative_gap(solution.value, solution.lower_bound) <= gap:
             return solution
     return branch_and_bound(problem, gap, time_limit)

@@ -45,7 +45,9 @@ def branch_and_bound(problem: Problem, gap: float, time_limit: float) -> Solutio
     bound = min(tree.closed, queue[0][0] if queue else np.inf)
     tree.finish()
     price = problem.marginal_cost(tree.best) if problem.curves.convex else None
-    return Solution(tree.best, price, min(bound, tree.cost - problem.fleet.rounding_errors[0]))
+    return Solution(
+        tree.best, tree.cost, price, min(bound, tree.cost - problem.fleet.rounding_errors[0])
+    )
 
 
 class Tree:

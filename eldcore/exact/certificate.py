@@ -18,39 +18,46 @@ from eldcore.model.problem import Fleet
 EPSILON = float(np.finfo(float).eps)
 
 
-def lower_bound(
+def certify(
     fleet: Fleet, demand: Array | float, p: Array, price: Array | float, tolls: Array | None = None
-) -> Array:
-    """No dispatch that serves `demand` costs less. Leading axes are separate problems.
+) -> tuple[Array, Array]:
+    """The cost of `p`, and a bound that no dispatch serving `demand` can beat.
 
-    `tolls`, if given, are added to the cost of each MW.
+    Leading axes are separate problems. `tolls`, if given, are added to the cost of each MW.
     """
     curves, losses = fleet.curves, fleet.losses
-    price = np.asarray(price)
-    costs, incremental = curves.segment_costs(p), 2 * curves.a * p + curves.b
-    if tolls is not None:
-        costs, incremental = costs + tolls * p, incremental + tolls
+    price, rising = np.asarray(price), curves.a * p
+    average = rising + (curves.b if tolls is None else curves.b + tolls)
+    cost = (average * p + curves.c).sum(axis=-1)
     down, up = curves.low - p, curves.high - p
     if losses.vary:
-        slope = incremental - price[..., None] * losses.delivery_factors(p)
-        sigma = _least_curvature(fleet, price)[..., None]
-        dip = np.minimum((slope + sigma * down) * down, (slope + sigma * up) * up)
+        slope = average + rising - price[..., None] * losses.delivery_factors(p)
+        sigma = _least_curvature(fleet, price)
     else:
-        slope = incremental - price[..., None]
+        slope, sigma = average + rising - price[..., None], None
+    if sigma is None:
         dip = np.minimum(slope * down, slope * up)
-    bound = (costs + dip).sum(axis=-1) + price * (demand - losses.delivered(p))
+    else:
+        dip = np.minimum((slope + sigma * down) * down, (slope + sigma * up) * up)
     cost_error, power_error = fleet.rounding_errors
-    return bound - cost_error - np.abs(price) * power_error
+    lagrangian = cost + price * (demand - losses.delivered(p))
+    return cost, lagrangian + dip.sum(axis=-1) - cost_error - abs(price) * power_error
 
 
-def _least_curvature(fleet: Fleet, price: Array) -> Array:
-    """σ: zero, or else a number below the least eigenvalue of H among the units that can move."""
+def _least_curvature(fleet: Fleet, price: Array) -> Array | None:
+    """σ for each price, among the units that can move; None if it is zero for all."""
     curves, losses = fleet.curves, fleet.losses
     least, most = losses.eigenvalues[0], losses.eigenvalues[-1]
-    error = 8 * EPSILON * len(curves.a) * (np.abs(price) * max(-least, most) + curves.a.max())
+    prices, a = price.ravel().tolist(), curves.a.tolist()
+    cheapest, dearest = min(prices), max(prices)
+    error = 8 * EPSILON * len(a) * (max(-cheapest, dearest) * max(-least, most) + max(a))
     # Weyl's inequality usually settles it without a new decomposition.
-    sigma = curves.a.min() + np.minimum(price * least, price * most) - error
-    if sigma.min() < 0 and (free := curves.low < curves.high).any():
-        matrix = np.diag(curves.a[free]) + price[..., None, None] * losses.matrix[free][:, free]
-        sigma = np.linalg.eigvalsh(matrix)[..., 0] - error
-    return np.minimum(sigma, 0)
+    if min(a) + min(dearest * least, cheapest * least, cheapest * most, dearest * most) >= error:
+        return None
+    free = curves.low < curves.high
+    if not free.any():
+        return None
+    matrix = np.diag(curves.a[free]) + price[..., None, None] * losses.matrix[free][:, free]
+    spectrum = np.linalg.eigvalsh(matrix)
+    size = np.abs(price[..., None]) * max(-least, most) + max(a)
+    return np.minimum(spectrum[..., :1] - 8 * EPSILON * len(a) * size, 0)

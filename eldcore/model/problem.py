@@ -12,6 +12,7 @@ from eldcore.model.checks import Array
 from eldcore.model.curves import Curves
 from eldcore.model.errors import InfeasibleError, InputError, SolverError
 from eldcore.model.losses import Losses
+from eldcore.model.supply import SupplyCurve
 
 BALANCE_TOLERANCE = 1e-6  # MW: every returned dispatch meets demand plus loss this closely
 ROUNDING = 1e-9  # MW: a demand this far outside the range that can be served counts as its end
@@ -21,6 +22,7 @@ class Solution(NamedTuple):
     """A solver's answer, before it is labelled."""
 
     outputs: Array
+    value: float  # of the objective
     marginal_cost: float | None = None
     lower_bound: float | None = None
     history: Sequence[float] = ()  # the objective after each iteration
@@ -43,6 +45,11 @@ class Fleet:
     def demand_range(self) -> tuple[float, float]:
         least, most = self.extremes
         return float(self.losses.delivered(least)), float(self.losses.delivered(most))
+
+    @cached_property
+    def supply(self) -> SupplyCurve:
+        """Only for one convex parabola a unit."""
+        return SupplyCurve(self.curves)
 
     @cached_property
     def has_gaps(self) -> bool:

@@ -15,7 +15,8 @@ PROVEN_GAP = 1e-7
 
 def relative_gap(value: Any, lower_bound: Any) -> Any:
     """(value − bound) / |value|. Below a value of 1 the gap is absolute."""
-    return (value - lower_bound) / np.maximum(abs(value), 1.0)
+    size = max(abs(value), 1.0) if isinstance(value, float) else np.maximum(abs(value), 1.0)
+    return (value - lower_bound) / size
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from eldcore.exact import exact
-from eldcore.exact.certificate import lower_bound
+from eldcore.exact.certificate import certify
 from eldcore.exact.horizon.qp import Plan, ramp_rows
 from eldcore.model.checks import Array
 from eldcore.model.horizon import Horizon
@@ -23,9 +23,8 @@ def certified_bound(horizon: Horizon, plan: Plan) -> float:
     tolls, total = _tolls(horizon, plan.ramp_prices)
     for t in (slice(0, 1), slice(1, None))[: len(horizon.demands)]:
         fleet = horizon.fleet_in(t.start)
-        total += lower_bound(
-            fleet, horizon.demands[t], plan.outputs[t], plan.prices[t], tolls[t]
-        ).sum()
+        _, bounds = certify(fleet, horizon.demands[t], plan.outputs[t], plan.prices[t], tolls[t])
+        total += bounds.sum()
     return float(total)
 
 
@@ -40,7 +39,7 @@ def hourly_bound(
         curves = replace(fleet.curves, b=fleet.curves.b + tolls[t, fleet.curves.unit])
         seconds = max(deadline - time.monotonic(), 0) / (len(outputs) - t)
         problem = Problem(replace(fleet, curves=curves), demand)
-        outputs[t], _, bound, _ = exact(problem, gap=max(gap, 1e-10), time_limit=seconds)
+        outputs[t], _, _, bound, _ = exact(problem, gap=max(gap, 1e-10), time_limit=seconds)
         total += -np.inf if bound is None else bound
     return total, outputs
 
