@@ -15,6 +15,8 @@ from eldcore.model.results import Schedule
 from eldcore.model.system import System
 from eldcore.solving import best_run, require_system, warn_if_open
 
+MOST_UNIT_HOURS = 2_000_000  # about 3 GB of memory
+
 
 def schedule(
     system: System,
@@ -38,6 +40,11 @@ def schedule(
     values = number_list("demands", demands)
     hours = pd.RangeIndex(1, len(values) + 1, name="hour")
     opening = require_system(system).fleet(objective, emission_price)
+    if len(values) * len(system) > MOST_UNIT_HOURS:
+        raise InputError(
+            f"{len(system)} units × {len(values)} hours is more than the {MOST_UNIT_HOURS:,} "
+            "unit-hours that one schedule takes. Split the horizon"
+        )
     horizon = Horizon(
         system.fleet(objective, emission_price, opening=False),
         opening,

@@ -67,7 +67,10 @@ def claim_table(grid: Grid, units: list[Any]) -> list[Claim]:
         found.pop(None, None)
         return sum(found.values()), len(found)
 
-    views = [(table, c) for table in (grid, grid.transposed()) for c in range(min(table.width, 12))]
+    tables = (grid, grid.transposed())
+    views = [
+        (table, c) for table in tables for c in range(table.width) if c < 12 or c == table.width - 1
+    ]
     table, c = max(views, key=lambda view: labelled(*view))
     bare = [(r, k) for r in range(len(grid.rows)) for k in grid.numeric(r)]
     if len(bare) == len(units) and not labelled(table, c)[0]:  # the outputs and nothing else
@@ -82,7 +85,9 @@ def claim_table(grid: Grid, units: list[Any]) -> list[Claim]:
     outputs: dict[int, int] = {}
     totals: dict[str, int] = {}
     for r in range(len(table.rows)):
-        heading, has_numbers = Heading.of(table.text(r, c)), set(table.numeric(r)) - {c}
+        heading = Heading.of(table.text(r, c))
+        others = (table.text(r, k) for k in table.filled(r) if k != c)
+        has_numbers = set(table.numeric(r)) - {c} or any(text[0].isdigit() for text in others)
         unit = output(table.rows[r][c])
         kind = next(
             (kind for kind, pattern in _LINES.items() if re.search(pattern, heading.name)), None
@@ -96,7 +101,7 @@ def claim_table(grid: Grid, units: list[Any]) -> list[Claim]:
                 raise table.error(
                     r, c, "", f"{heading.text!r} is a second line for unit {units[unit]}"
                 )
-        elif kind and has_numbers:
+        elif kind and has_numbers and not re.match(r"tab(le|\.)", heading.name):
             fuel = kind == "cost" and "fuel" in heading.name
             totals[kind] = r if fuel else totals.get(kind, r)
         else:
@@ -127,25 +132,22 @@ def _position(text: str, digits: str, names: dict[str, int]) -> int | None:
 def _claims(table: Grid, label: int, outputs: list[int], totals: dict[str, int]) -> list[Claim]:
     used = {*outputs, *totals.values()}
     columns = [
-        c for c in range(label + 1, table.width) if any(table.is_number(r, c) for r in outputs)
+        c for c in range(table.width) if c != label and any(table.is_number(r, c) for r in outputs)
     ]
     if not columns:
         raise InputError(f"{table.place} has labels for the outputs, but no numbers")
-    limits = ("p_min", "p_max")
+    # Names stand before the outputs, or else on a line of nothing but text after them.
+    spare = [r for r in range(len(table.rows)) if r not in used]
+    naming = [r for r in spare if r < min(outputs)] or [r for r in spare if not table.numeric(r)]
     claims, demand = [], None
-    for c, name in zip(
-        columns,
-        _names(table, columns, [r for r in range(min(outputs)) if r not in used]),
-        strict=True,
-    ):
-        if Heading.of(name).meaning in limits and len(Heading.of(name).name) > 3:
+    for c, name in zip(columns, _names(table, columns, naming), strict=True):
+        if re.fullmatch(r"pg?i?(min|max)|s?no", Heading.of(name).name):  # not a method
             continue
         printed = {
             kind: table.printed(r, c, name) for kind, r in totals.items() if not table.blank(r, c)
         }
-        demand = (
-            float(printed.pop("demand")) if "demand" in printed else demand
-        )  # it runs on downward
+        if "demand" in printed:  # otherwise it runs on from the result before
+            demand = float(printed.pop("demand"))
         claims.append(Claim(name, [table.printed(r, c, name) for r in outputs], printed, demand))
     return claims
 

@@ -46,7 +46,7 @@ def demand_table(grid: Grid) -> pd.Series:
             found or not grid.is_number(first, filled[0]) or _counts(layout, filled[0])
         ):
             found = ({} if "case" in found else {"hour": filled[0]}) | found | {"demand": filled[1]}
-        elif len(filled) == 1:
+        elif len(filled) == 1 and not found:
             found["demand"] = filled[0]
         loads = [found["demand"]] if "demand" in found else numbers
     if len(loads) != 1 or "demand" not in found:

@@ -12,9 +12,10 @@ from eldcore.model.errors import InputError
 Cell: TypeAlias = str | float  # text, or a number that a workbook or DataFrame held as one
 
 TOTAL = re.compile(
-    r"\W*(grand |sub-?)?(totals?|totale|sum|summe|somme|gesamt|suma|σ|∑)( capacity)?\W*(mw\W*)?",
+    r"(?!')\W*(grand |sub-?)?(totals?|totale|sum|summe|somme|gesamt|suma|σ|∑)( capacity)?\W*(mw\W*)?",
     re.IGNORECASE,
 )
+_FAULT = re.compile(r"#[A-Z/0]+[!?]?|\?+|-?inf", re.IGNORECASE)
 _BLANKS = {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "nr", "none", "nan", "null"}
 
 
@@ -60,7 +61,11 @@ class Grid:
         return [c for c, cell in enumerate(self.rows[r]) if cell != ""]
 
     def is_total(self, r: int) -> bool:
-        return any(isinstance(cell, str) and TOTAL.fullmatch(cell) for cell in self.rows[r][:3])
+        return any(TOTAL.fullmatch(str(cell)) for cell in self.rows[r][:3])
+
+    def is_fault(self, r: int) -> bool:
+        """Whether a row holds only marks of missing numbers, such as n/a or #REF!"""
+        return all(self.blank(r, c) or _FAULT.fullmatch(self.text(r, c)) for c in self.filled(r))
 
     def printed(self, r: int, c: int, heading: str = "") -> str:
         """A cell's number in plain form, with the digits that it was printed with."""
@@ -88,8 +93,14 @@ class Grid:
         text = self.text(r, c)
         if text.startswith("'"):
             return text[1:]
-        whole = re.fullmatch(r"(0|-?[1-9][0-9]{0,17})([.,]00?)?", text)
-        return int(whole[1]) if whole else text
+        if re.fullmatch(r"0|-?(?!0)\d{1,18}", text):
+            return int(text)
+        formatted = re.fullmatch(
+            r"[1-9]\d{0,8}[.,]00?|[1-9]([.,]\d+)?E\+0\d", text
+        )  # by a spreadsheet
+        if formatted and (value := float(text.replace(",", "."))).is_integer():
+            return int(value)
+        return text.replace("\xa0", " ")
 
     def where(self, r: int, c: int | None = None, heading: str = "") -> str:
         down, across = ("column", "row") if self.turned else ("row", "column")

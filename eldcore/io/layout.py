@@ -13,6 +13,7 @@ class Layout:
     headings: list[Heading] | None  # one for each column
     body: list[int]  # the rows of data
     above: list[int]  # the rows before the header, or before the data if there is none
+    below: list[int]  # the remarks after the data
 
     def title(self, c: int) -> str:
         return self.headings[c].text if self.headings else ""
@@ -25,7 +26,9 @@ def find_layout(grid: Grid, least: int, known: Callable[[Heading], object]) -> L
     """Data begins at the first row with `least` numbers. The header is the row above it with the
     most `known` headings. Rows between the two, such as one of units of measure, join the header."""
     count = len(grid.rows)
-    start = next((r for r in range(count) if len(grid.numeric(r)) >= least), count)
+    start = next(
+        (r for r in range(count) if len(grid.numeric(r)) >= least and not _is_prose(grid, r)), count
+    )
     while 0 < start < count and _is_damaged_data(grid, start - 1, start, known):
         start -= 1
     end = next((r + 1 for r in reversed(range(start, count)) if not _is_remark(grid, r)), start)
@@ -52,30 +55,35 @@ def find_layout(grid: Grid, least: int, known: Callable[[Heading], object]) -> L
         for r in range(start, end)
         if not grid.is_total(r) and grid.rows[r] != header and not _is_comment(grid, r)
     ]
-    return Layout(grid, headings, body, list(range(top)))
+    return Layout(
+        grid,
+        headings,
+        body,
+        list(range(top)),
+        [r for r in range(end, count) if not grid.is_total(r)],
+    )
 
 
 def _is_damaged_data(grid: Grid, r: int, first: int, known: Callable[[Heading], object]) -> bool:
     """Whether a row with too few numbers is data all the same, and so an error rather than a title."""
-    if (
-        len(grid.filled(r)) < 2
-        or sum(bool(known(Heading.of(str(cell)))) for cell in grid.rows[r]) > 1
-    ):
+    if grid.is_fault(r):
+        return True
+    headings = sum(bool(known(Heading.of(str(cell)))) for cell in grid.rows[r])
+    if grid.spaced or len(grid.filled(r)) < 2 or headings > 1:
         return False
-    return (
-        bool(grid.numeric(r))
-        and set(grid.numeric(r)) <= set(grid.numeric(first))
-        and not grid.spaced
-    )
+    return bool(grid.numeric(r)) and set(grid.numeric(r)) <= set(grid.numeric(first))
+
+
+def _is_prose(grid: Grid, r: int) -> bool:
+    """A sentence that was split at its spaces, and happens to hold numbers."""
+    return grid.spaced and 2 * len(grid.numeric(r)) < len(grid.filled(r))
 
 
 def _is_remark(grid: Grid, r: int) -> bool:
-    """A line of prose, such as a footnote."""
-    filled, numeric = grid.filled(r), grid.numeric(r)
-    first = grid.text(r, filled[0]) if filled else ""
-    return not first[:1].isdigit() and (
-        not numeric or (grid.spaced and 2 * len(numeric) < len(filled))
-    )
+    """A line of words, such as a footnote."""
+    if grid.is_fault(r) or grid.text(r, grid.filled(r)[0])[0].isdigit():
+        return False
+    return not grid.numeric(r) or _is_prose(grid, r)
 
 
 def _is_comment(grid: Grid, r: int) -> bool:
@@ -84,9 +92,7 @@ def _is_comment(grid: Grid, r: int) -> bool:
 
 def _joined(upper: list[str], lower: list[str], spaced: bool) -> list[str]:
     """Two header rows as one."""
-    if (
-        spaced
-    ):  # without delimiters, only a row of "(MW) (MW) ($/h)" can be lined up: from the right
+    if spaced:  # only a row of "(MW) (MW) ($/h)" can be lined up then, from the right
         measures = [f"({part}" for part in " ".join(lower).split("(")[1:]]
         width = len([text for text in upper if text])
         if not width - 1 <= len(measures) <= width:

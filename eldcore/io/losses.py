@@ -114,7 +114,7 @@ def _is_data(grid: Grid, r: int) -> bool:
     filled, numeric = grid.filled(r), grid.numeric(r)
     words = tidy(" ".join(grid.text(r, c) for c in filled if c not in numeric)).lower()
     prose = _FACTOR.search(words) or re.search("mva|factor|scale|table", words) or grid.is_total(r)
-    bare_factor = len(filled) == 1 and tidy(grid.text(r, filled[0])).startswith("10^")
+    bare_factor = len(numeric) == 1 and tidy(grid.text(r, numeric[0])).startswith("10^")
     return 2 * len(numeric) >= len(filled) and not prose and not bare_factor
 
 
@@ -144,23 +144,27 @@ def _vector(grid: Grid, rows: list[int], part: str, n: int) -> Array:
 
 def _matrix(grid: Grid, rows: list[int], names: list[Any], reader: Reader) -> Array:
     n = len(names)
-    if len(rows) == n + 1 and [grid.label(rows[0], c) for c in grid.numeric(rows[0])] in (
-        names,
-        list(range(1, n + 1)),
-        list(range(n)),
-    ):
-        rows = rows[1:]  # a header of numbers
+    numberings = (set(names), set(range(n)), set(range(1, n + 1)))
+    headers = [
+        (r, [grid.label(r, c) for c in grid.filled(r)[-n:]])
+        for r in range(rows[0] + 1 if rows else 0)
+    ]
+    top, header = next(
+        ((r, found) for r, found in headers if set(found) in numberings), (-1, names)
+    )
+    if top in rows and len(rows) == n:  # no header after all
+        top, header = -1, names
+    rows = [r for r in rows if r > top]
     if len(rows) != n:
         raise InputError(
             f"{grid.place}: B has {len(rows)} rows of numbers, but there are {n} units"
         )
     labels, cells = map(list, zip(*(_cells(grid, r) for r in rows), strict=True))
+    whole = [row for row in cells if len(row) == n]
+    if len(whole) > 1 and not grid.spaced:  # a square: read a short row too, to name its fault
+        cells = [row if len(row) > n else whole[0] for row in cells]
     leading = [grid.label(r, row[0]) for r, row in zip(rows, cells, strict=True)]
-    if all(len(row) == n + 1 for row in cells) and set(leading) in (
-        set(names),
-        set(range(n)),
-        set(range(1, n + 1)),
-    ):
+    if all(len(row) == n + 1 for row in cells) and set(leading) in numberings:
         labels, cells = leading, [row[1:] for row in cells]
     lengths, b = [len(row) for row in cells], np.zeros((n, n))
     lower, upper = lengths == list(range(1, n + 1)), lengths == list(range(n, 0, -1))
@@ -171,5 +175,7 @@ def _matrix(grid: Grid, rows: list[int], names: list[Any], reader: Reader) -> Ar
     if n > 1 and (lower or upper):
         b += b.T - np.diag(b.diagonal())
         reader.notes.append("B is given as a triangle, and is mirrored.")
-    order = [labels.index(name) for name in names] if set(labels) == set(names) else list(range(n))
-    return b[np.ix_(order, order)]
+    across = header if set(header) == set(names) else names
+    down = labels if set(labels) == set(names) else across
+    across = down if top < 0 else across
+    return b[np.ix_(*([order.index(name) for name in names] for order in (down, across)))]

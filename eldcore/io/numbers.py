@@ -34,6 +34,8 @@ def readings(text: str) -> dict[str, str]:
     text = _DRESSING.sub("", tidy(text).strip()).strip()
     if text.startswith("(") and text.endswith(")"):  # as accountants write it
         text = "-" + text[1:-1].strip()
+    elif text.endswith("-"):
+        text = "-" + text[:-1]
     match = _NUMBER.fullmatch(re.sub(r"^([-+]?)10\^", r"\g<1>1e", text))
     if not match:
         return {}

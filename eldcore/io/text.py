@@ -38,7 +38,8 @@ def decode(raw: bytes, place: str, encoding: str | None, notes: list[str]) -> st
             ) from None
         guess = _code_page(raw)
         notes.append(
-            f"{place} is not UTF-8, and was read as {guess}. If names look wrong, give encoding=."
+            f"{place} is not valid UTF-8, and was read as {guess}. If names look wrong, give "
+            "encoding=."
         )
         text = raw.decode(guess, errors="replace")
     text = text.rstrip("\x00\x1a")
@@ -49,6 +50,9 @@ def decode(raw: bytes, place: str, encoding: str | None, notes: list[str]) -> st
 
 def _code_page(raw: bytes) -> str:
     """A few odd bytes are too little for statistics: they are Western, or the Greek α, β and γ."""
+    nearly = raw[:100_000].decode("utf-8", errors="replace")
+    if 3 * nearly.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", nearly)):
+        return "utf-8"  # but for a stray byte
     if {b"\xe1", b"\xe2", b"\xe3"} <= set(
         re.findall(rb"(?<![A-Za-z\x80-\xff])[\xe1-\xe3]", raw[:5000])
     ):

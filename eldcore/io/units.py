@@ -68,6 +68,11 @@ class UnitTable:
         self._require("p_min", "p_max")
         self.rows = self._unit_rows()
         self._check_alignment()
+        for r in layout.below[:10]:
+            reader.notes.append(
+                f"{grid.where(r)} has no numbers, and is left out: "
+                f"{grid.text(r, grid.filled(r)[0])[:40]!r}"
+            )
         if layout.headings:
             letters = coefficients.Letters(
                 reader, grid.place, layout.headings, self._values, self._column("p_max")

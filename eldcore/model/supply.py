@@ -26,7 +26,8 @@ class SupplyCurve:
         order = prices.argsort()
         self.prices = prices[order]
         rates = np.concatenate([self.rate[movable], -self.rate[movable]])[order].cumsum()
-        self.totals = self.low.sum() + np.r_[0, (rates[:-1] * np.diff(self.prices)).cumsum()]
+        self.totals = np.full(len(prices), self.low.sum())
+        self.totals[1:] += (rates[:-1] * (self.prices[1:] - self.prices[:-1])).cumsum()
 
     def outputs(self, price: Array | float) -> Array:
         return self.low + np.minimum(np.maximum((price - self.start) * self.rate, 0.0), self.width)
