@@ -76,7 +76,10 @@ def _is_damaged_data(grid: Grid, r: int, first: int, known: Callable[[Heading], 
 
 def _is_prose(grid: Grid, r: int) -> bool:
     """A sentence that was split at its spaces, and happens to hold numbers."""
-    return grid.spaced and 2 * len(grid.numeric(r)) < len(grid.filled(r))
+    words = sum(len(grid.text(r, c).split()) for c in grid.filled(r))
+    return grid.spaced and 2 * len(grid.numeric(r)) < (
+        words if len(grid.numeric(r)) < 2 < grid.width else len(grid.filled(r))
+    )
 
 
 def _is_remark(grid: Grid, r: int) -> bool:

@@ -18,11 +18,16 @@ def whole(name: str, value: Any, at_least: int = 1) -> int:
     return checks.whole(name, literal(value), at_least)
 
 
-def numbers(name: str, value: Any) -> list[float]:
-    """Distinct numbers, in the order given."""
+def series(name: str, value: Any) -> list[float]:
+    """One number or several."""
     value = literal(value)
     listed = [literal(entry) for entry in value] if isinstance(value, list) else value
-    return list(dict.fromkeys(checks.number_list(name, listed).tolist()))
+    return checks.number_list(name, listed).tolist()
+
+
+def numbers(name: str, value: Any) -> list[float]:
+    """The same, with each number once."""
+    return list(dict.fromkeys(series(name, value)))
 
 
 def choices(name: str, value: Any, options: list[str]) -> list[str]:
