@@ -1,5 +1,6 @@
 """The five papers' printed tables, and a computed verdict on every dispatch in them."""
 
+import re
 import tomllib
 from collections.abc import Iterator
 from typing import Any
@@ -32,7 +33,8 @@ def printed(paper: str, table: str) -> pd.DataFrame:
     folder = PUBLISHED / choice("paper", paper, names())
     path = folder / f"{choice('table', table, sorted(p.stem for p in folder.glob('*.csv')))}.csv"
     if table.startswith("table"):
-        return pd.read_csv(path, dtype=str, keep_default_na=False, index_col=0)
+        found = pd.read_csv(path, dtype=str, keep_default_na=False, index_col=0)
+        return found.rename(columns=lambda name: re.sub(r"\.\d$", "", name))  # headings may repeat
     return pd.read_csv(path, dtype=str, header=None).rename(
         index=lambda k: k + 1, columns=lambda k: k + 1
     )

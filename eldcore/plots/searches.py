@@ -30,6 +30,7 @@ def convergence(
     ax.set(
         xscale="log", yscale="log", xlabel="Evaluations", ylabel=GAP_LABEL, title=f"{demand:g} MW"
     )
+    ax.tick_params(which="minor", labelbottom=False)
     ax.legend(
         title="median, 10–90%", fontsize=9, title_fontsize=9, framealpha=0.8, edgecolor="none"
     )

@@ -94,9 +94,10 @@ class Study:
 
 
 def label_of(rows: pd.DataFrame) -> pd.Series:
-    """The method of each row, with its settings where those vary."""
-    return rows["method"].where(
-        rows["settings"] == "", rows["method"] + " (" + rows["settings"] + ")"
+    """The method of each row, with its settings where those vary; those alone if there is one method."""
+    method, settings = rows["method"], rows["settings"]
+    return method.where(
+        settings == "", settings if method.nunique() == 1 else method + " (" + settings + ")"
     )
 
 
