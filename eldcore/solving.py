@@ -45,6 +45,7 @@ def solve(
         demand=demand,
         method=methods.name_of(method),
         objective=objective,
+        emission_price=emission_price,
         outputs=best.outputs,
         value=best.value,
         marginal_cost=best.marginal_cost,

@@ -155,3 +155,20 @@ def test_bad_arguments_are_named(arguments, message):
 def test_a_classical_method_that_has_not_converged_raises(method):
     with pytest.raises(eld.SolverError):
         eld.solve(eld.load_system("ieee30_cost"), 800, method, iterations=1)
+
+
+def test_a_shadow_price_is_what_moving_the_limit_saves():
+    system = eld.load_system("three_unit_annealing")
+    for demand, unit, limit, change, status in [
+        (400, 1, "p_max", 1e-3, "at maximum"),
+        (300, 3, "p_min", -1e-3, "at minimum"),
+    ]:
+        result = eld.solve(system, demand)
+        moved = system.replace(**{limit: getattr(system, limit) + change * (system.names == unit)})
+        row = result.explain().loc[unit]
+        assert row["status"] == status
+        assert row["shadow_price"] == pytest.approx(
+            (result.cost - eld.solve(moved, demand).cost) / 1e-3, rel=1e-3
+        )
+    statuses = eld.solve(eld.load_system("valve3"), 850).explain()["status"]
+    assert statuses.tolist() == ["marginal", "at maximum", "at a kink"]

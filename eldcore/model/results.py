@@ -74,6 +74,7 @@ class Result(_Answer):
     """The dispatch for one demand. What a method does not define is None."""
 
     demand: float
+    emission_price: Any = None
     marginal_cost: float | None = None
     trace: tuple[Array, Array] | None = None  # the history without labels
 
@@ -88,6 +89,37 @@ class Result(_Answer):
             return None
         spent, values = self.trace
         return pd.Series(values, pd.Index(spent, name="evaluations"), name="history", copy=True)
+
+    def explain(self) -> pd.DataFrame:
+        """Where each unit stands, what its last MW costs once delivered, and its shadow price: what
+        the objective would fall by if the limit that holds the unit gave way by one MW."""
+        p, near = self.outputs, 1e-6
+        curves = self.system.fleet(self.objective, self.emission_price).curves
+        segments, (low, high) = curves.take(curves.segment_at(p)), curves.stretch(p)
+        before, after = (
+            (segments.segment_costs(p + step) - segments.segment_costs(p)) / step
+            for step in (-1e-4, 1e-4)
+        )
+        at_min, at_max = p <= curves.p_min + near, p >= curves.p_max - near
+        conditions = {
+            "fixed": at_min & at_max,
+            "at minimum": at_min,
+            "at maximum": at_max,
+            "at the edge of a zone": (p <= low + near) | (p >= high - near),
+            "at a kink": (p <= segments.low + near)
+            | (p >= segments.high - near)
+            | (after - before > 1e-2),
+        }
+        status = np.select(list(conditions.values()), list(conditions), "marginal")
+        incremental, factors = (before + after) / 2, self.system.losses.delivery_factors(p)
+        price = np.nan if self.marginal_cost is None else self.marginal_cost
+        columns = {
+            "output": p,
+            "status": status,
+            "delivered_cost": np.where(status == "at a kink", np.nan, incremental / factors),
+            "shadow_price": np.abs(price * factors - incremental) * (at_min | at_max),
+        }
+        return pd.DataFrame(columns, self.system.names)
 
     def __repr__(self) -> str:
         parts = [f"cost {self.cost:.2f} $/h", f"loss {self.loss:.2f} MW"]
