@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
 
 import algorithms
 import numpy as np
@@ -176,3 +177,12 @@ def test_the_progress_bar_shows_in_a_terminal_only():
 def test_bad_arguments(arguments, message):
     with pytest.raises(eld.InputError, match=message):
         eld.study(SIX, 800, **arguments)
+
+
+def test_a_folder_of_format_1_still_resumes(monkeypatch):
+    monkeypatch.setattr(Piece, "compute", None)
+    folder = Path(__file__).parent / "formats" / "study_1"
+    found = eld.study(
+        eld.load_system("wood3"), 850, ["de"], runs=2, seed=1, iterations=3, folder=folder
+    )
+    assert found.runs["feasible"].tolist() == [True, True] and len(found.history) == 8

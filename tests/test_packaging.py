@@ -1,0 +1,92 @@
+import re
+import shutil
+import site
+import subprocess
+import sys
+import tomllib
+import venv
+import zipfile
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import eldcore as eld
+
+ROOT = Path(__file__).parent.parent
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+
+def test_the_conda_environment_is_in_step():
+    python, *listed, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert python.startswith("python" + PROJECT["requires-python"])
+    assert sorted([*listed, *pip["pip"]]) == sorted([*PROJECT["dependencies"], "pip", "-e ."])
+
+
+def test_the_lock_pins_every_dependency_by_version_alone():
+    lines = (ROOT / "requirements.lock").read_text().splitlines()
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ;[^/]*)?", line) for line in lines)
+    locked = {pin.name: str(pin.specifier)[2:] for pin in map(Requirement, lines)}
+    for wanted in map(
+        Requirement, sum(PROJECT["optional-dependencies"].values(), PROJECT["dependencies"])
+    ):
+        assert locked[canonicalize_name(wanted.name)] in wanted.specifier
+    assert eld.__version__ == PROJECT["version"]
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """A git repository of the files as they stand now."""
+    folder = tmp_path_factory.mktemp("repository")
+    for name in ("eldcore", "data", "notebooks"):
+        shutil.copytree(
+            ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__", ".*")
+        )
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, folder)
+    git = [
+        "git",
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@example.invalid",
+        "-c",
+        "commit.gpgsign=false",
+    ]
+    for command in (["init", "-q"], ["add", "."], ["commit", "-qm", "all"]):
+        subprocess.run([*git, *command], cwd=folder, check=True)
+    return folder
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_an_installed_copy_reproduces_outside_the_checkout(route, repository, tmp_path):
+    source = f"git+{repository.as_uri()}"
+    if route == "wheel":  # by way of the source archive
+        subprocess.run(
+            [sys.executable, "-m", "build", "-o", tmp_path, repository],
+            check=True,
+            capture_output=True,
+        )
+        (source,) = tmp_path.glob("*.whl")
+        assert "eldcore/data/systems/orero110/SOURCE.md" in zipfile.ZipFile(source).namelist()
+    # The new environment borrows this one's dependencies. It cannot see the checkout.
+    venv.create(tmp_path / "env", with_pip=True)
+    scripts = tmp_path / "env" / ("Scripts" if sys.platform == "win32" else "bin")
+    (packages,) = (tmp_path / "env").glob("[lL]ib/**/site-packages")
+    subprocess.run(
+        [scripts / "python", "-m", "pip", "install", "-q", "--no-deps", source], check=True
+    )
+    (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
+
+    where = [scripts / "python", "-c", "import eldcore.resources as r; print(r.DATA)"]
+    assert subprocess.check_output(where, cwd=tmp_path, text=True).startswith(
+        str(packages.resolve())
+    )
+    command = [scripts / "eldcore", "reproduce", "5", "--out", "out", "-p", "runs", "2"]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    assert "optimum,313025.65" in (tmp_path / "out/tables/05_totals.csv").read_text(
+        encoding="utf-8"
+    )
