@@ -10,7 +10,9 @@ from benchmarks import exact, heuristics, scale, schedules
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("--mealpy", required=True, help="the Python that has mealpy")
-parser.add_argument("only", nargs="*", help="scipy, mealpy, piqp, slsqp, pypsa, scip or scale")
+parser.add_argument(
+    "only", nargs="*", help="scipy, mealpy, piqp, slsqp, pypsa, scip, scale or days"
+)
 options = parser.parse_args()
 peers = {
     "scipy": heuristics.against_scipy,
@@ -20,7 +22,14 @@ peers = {
     "pypsa": schedules.against_pypsa,
     "scip": exact.against_scip,
 }
-if unknown := set(options.only) - {*peers, "scale"}:
+tables = {
+    "scale": ("| work | time | peak memory |\n|---|---:|---:|", scale.rows),
+    "days": (
+        "| day | cost | lower bound | gap | time |\n|---|---:|---:|---:|---:|",
+        schedules.rippled_days,
+    ),
+}
+if unknown := set(options.only) - {*peers, *tables}:
     parser.error(f"unknown: {', '.join(unknown)}")
 
 packages = ", ".join(
@@ -34,7 +43,6 @@ print("| work | peer | eldcore | peer's time | ratio | target |\n|---|---|---:|-
 for name, measure in peers.items():
     for row in measure() if name in (options.only or peers) else ():
         print(row, flush=True)
-if "scale" in (options.only or ["scale"]):
-    print("\n| work | time | peak memory |\n|---|---:|---:|")
-    for line in scale.rows():
-        print(line, flush=True)
+for name, (header, rows) in tables.items():
+    if name in (options.only or tables):
+        print("", header, *rows(), sep="\n", flush=True)
