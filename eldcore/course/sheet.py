@@ -1,0 +1,138 @@
+"""One student's problem sheet: their numbers, and a check of their answers."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from eldcore.io.writing import rows_of, write_csv
+from eldcore.model.checks import Array, choice
+from eldcore.model.display import titled_table
+from eldcore.model.errors import InputError
+
+Given = Mapping[str, tuple[Any, str]]  # a name, its value and its unit of measure
+
+
+@dataclass(frozen=True, repr=False)
+class Exercise:
+    """`mistakes` maps a hint to the answer that earns it. Any other wrong answer gets `hint`."""
+
+    expected: ArrayLike
+    measure: str
+    tolerance: float
+    hint: str
+    mistakes: Mapping[str, ArrayLike] = field(default_factory=dict)
+
+    def respond(self, answer: Any) -> tuple[bool, str]:
+        """Whether the answer is right, and what to tell the student. It never gives the value away."""
+        if answer is None:
+            return False, "not answered yet."
+        values, size = _numbers(answer), np.size(self.expected)
+        if values is None or len(values) != size:
+            wanted = "one number" if size == 1 else f"a list of {size} numbers"
+            return False, f"give {wanted}{f', in {self.measure}' if self.measure else ''}."
+
+        def near(target: ArrayLike, times: float = 1) -> bool:
+            return bool(np.abs(values - np.ravel(target)).max() <= times * self.tolerance)
+
+        if near(self.expected):
+            return True, "correct."
+        for hint, wrong in self.mistakes.items():
+            if near(wrong):
+                return False, f"not yet. {hint}"
+        if near(self.expected, 3):
+            return False, f"close. Keep more digits: you need to be within {self.tolerance:g}."
+        return False, f"not yet. {self.hint}"
+
+
+class Sheet:
+    """`sheet["demand"]` is one of the student's numbers. `solved` holds the exercises got right."""
+
+    def __init__(
+        self, lesson: int, student: str, given: Given, exercises: Sequence[Exercise]
+    ) -> None:
+        self.lesson, self.student, self.given = lesson, student, given
+        self.exercises = dict(enumerate(exercises, 1))
+        self.solved: set[int] = set()
+
+    def __getitem__(self, name: str) -> Any:
+        return self.given[choice("number on the sheet", name, list(self.given))][0]
+
+    def check(self, exercise: int, answer: Any) -> None:
+        """Say whether an answer is right. No answer, however odd, raises an error."""
+        if exercise not in self.exercises:
+            raise InputError(f"The exercises with a check are {list(self.exercises)}")
+        right, words = self.exercises[exercise].respond(answer)
+        (self.solved.add if right else self.solved.discard)(exercise)
+        print(f"Exercise {exercise}: {words}")
+
+    def key(self) -> pd.DataFrame:
+        """The answers, a row for each exercise."""
+        rows = [
+            (self.student, self.lesson, number, _text(one.expected), one.measure, one.tolerance)
+            for number, one in self.exercises.items()
+        ]
+        columns = ["student_id", "lesson", "exercise", "answer", "measure", "tolerance"]
+        return pd.DataFrame(rows, columns=columns)
+
+    def save_key(self, folder: Any) -> None:
+        """Write `folder`/tables/lesson_N_key.csv. No folder, no file."""
+        if folder not in (None, ""):
+            path = Path(str(folder), "tables", f"lesson_{self.lesson}_key.csv")
+            write_csv(rows_of(self.key()), path)
+
+    def __repr__(self) -> str:
+        whose = f"student {self.student}" if self.student else "the whole class"
+        return f"Lesson {self.lesson}: numbers for {whose}"
+
+    def _repr_html_(self) -> str:
+        rows = {name: (_text(value), measure) for name, (value, measure) in self.given.items()}
+        table = pd.DataFrame.from_dict(rows, orient="index", columns=["value", "measure"])
+        return titled_table(repr(self), table, "{}")
+
+
+def student_name(student_id: Any) -> str:
+    """The id as text. None, which stands for the whole class, is empty."""
+    if isinstance(student_id, bool) or not isinstance(student_id, (str, Integral, type(None))):
+        raise InputError(
+            f"student_id must be text or a whole number, not {student_id!r}. "
+            "Put it in quotes, or give it to papermill with -r"
+        )
+    return "" if student_id is None else str(student_id).strip()
+
+
+class Dice:
+    """Numbers that depend on the lesson and the student alone, on any machine and in any version.
+
+    Case and leading zeros do not count, since spreadsheets and `papermill -p` both drop the zeros.
+    """
+
+    def __init__(self, lesson: int, student: str) -> None:
+        self._seed, self._thrown = f"{lesson}/{student.casefold().lstrip('0') or student[:1]}", 0
+
+    def pick(self, low: float, high: float, step: float = 1) -> Any:
+        """One of low, low + step, … high. Whole arguments give an int."""
+        self._thrown += 1
+        digest = hashlib.sha256(f"{self._seed}/{self._thrown}".encode()).digest()
+        choices = round((high - low) / step) + 1
+        return round(low + step * (int.from_bytes(digest) % choices), 9)
+
+
+def _numbers(answer: Any) -> Array | None:
+    try:
+        if np.iscomplexobj(answer):
+            return None
+        values = np.ravel(answer).astype(float)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return values if np.isfinite(values).all() else None
+
+
+def _text(values: ArrayLike) -> str:
+    return ", ".join(f"{value:z.6f}".rstrip("0").rstrip(".") for value in np.ravel(values))
