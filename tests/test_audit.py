@@ -92,3 +92,13 @@ def test_labels_decide_the_order():
 def test_bad_input(dispatch, cost, message):
     with pytest.raises(eld.InputError, match=message):
         eld.audit(SAADAT, 800, dispatch, cost)
+
+
+def test_coarse_rounding_excuses_neither_a_dearer_dispatch_nor_an_impossible_cost():
+    assert eld.audit(SAADAT, 800, [430, 230, 140]).verdict == "feasible but dearer"
+    valve = eld.load_system("valve40")
+    whole = eld.solve(valve, 10500).dispatch.round()
+    assert eld.audit(valve, 10500, whole, claimed_cost=121413).verdict == "optimal"
+    assert set(kinds(eld.audit(valve, 10500, whole, claimed_cost=121300))) == {"bound"}
+    short = eld.audit(SAADAT, 800, [400, 250, 149], claimed_cost=6674.01)
+    assert set(kinds(short)) == {"bound"} and "1 MW out of balance" in short.summary

@@ -9,11 +9,11 @@ import pandas as pd
 
 from eldcore.auditing.digits import last_place, last_places
 from eldcore.auditing.report import CONSTRAINTS, Audit, Finding
-from eldcore.exact import DEFAULT_TIME_LIMIT
+from eldcore.exact import DEFAULT_TIME_LIMIT, exact
 from eldcore.model.checks import Array, flag, number, whole
 from eldcore.model.curves import Curves
 from eldcore.model.errors import InfeasibleError, InputError
-from eldcore.model.problem import BALANCE_TOLERANCE
+from eldcore.model.problem import BALANCE_TOLERANCE, Fleet, Problem
 from eldcore.model.results import Result, relative_gap
 from eldcore.model.system import System
 from eldcore.solving import require_system, solve
@@ -111,12 +111,13 @@ class Auditor:
             if claim is not None:
                 findings += self._failed_claims(kind, claim, *given[kind](), optimum is not None)
 
-        value, slack = _value_and_play(curves, p, play)
         optimal = not any(finding.kind in CONSTRAINTS for finding in findings)
         if optimum is not None:
-            excess = value - optimum.value
+            excess = float(curves.cost(p)) - optimum.value
             gap = excess / max(abs(optimum.value), 1)
-            optimal &= bool(relative_gap(value - slack, optimum.lower_bound) <= OPTIMAL_WITHIN)
+            if optimal:
+                least = self._least_nearby(system.fleet(objective, emission_price), p, play)
+                optimal = bool(relative_gap(least, optimum.lower_bound) <= OPTIMAL_WITHIN)
         emission = system.emission(p) if system.has_emission else None
         return Audit(
             system.cost(p),
@@ -129,6 +130,16 @@ class Auditor:
             gap,
             optimal,
         )
+
+    def _least_nearby(self, fleet: Fleet, p: Array, play: Array) -> float:
+        """The least value of any feasible dispatch that could have been printed as `p`."""
+        reach = play + self.tolerance
+        nearby = fleet.within(p - reach, p + reach)
+        try:
+            problem = Problem(nearby, float(np.clip(self.demand, *nearby.demand_range)))
+        except InfeasibleError:  # the rounding spans a zone
+            return float(fleet.curves.cost(p))
+        return exact(problem, time_limit=self.time_limit).value
 
     def _optimum(self, objective: str, emission_price: Any = None) -> Result:
         key = f"{objective} {np.asarray(emission_price).tolist()}"
@@ -180,7 +191,8 @@ class Auditor:
         self, kind: str, claim: Any, actual: float, slack: float, solvable: bool
     ) -> Iterator[Finding]:
         claimed, unit = _claimed(kind, claim), UNITS[kind]
-        slack += self.share * last_place(claim) + 1e-9 * abs(actual)
+        digit = self.share * last_place(claim) + 1e-9 * abs(actual)
+        slack += digit
         slack += self.tolerance if unit == "MW" else 0
         start = f"The claimed {kind}, {claim} {unit},"
         if abs(claimed - actual) > slack:
@@ -190,9 +202,14 @@ class Auditor:
         if kind in ("cost", "emission") and solvable:
             best = self._optimum(kind)
             bound = best.lower_bound or 0.0
-            if claimed < bound - slack - self.tolerance * abs(best.marginal_cost or 0) - 1e-7 * abs(
-                bound
-            ):
+            allowed = (
+                digit + OPTIMAL_WITHIN * abs(bound) + self.tolerance * abs(best.marginal_cost or 0)
+            )
+            if (
+                abs(claimed - actual) <= digit
+            ):  # worked out from the rounded outputs: excuse a little
+                allowed += min(slack, 1e-4 * abs(bound))
+            if claimed < bound - allowed:
                 text = (
                     f"{start} is {bound - claimed:.6g} below the proven lower bound ({bound:.4f})"
                 )

@@ -43,7 +43,7 @@ class Audit:
     optimum: Result | None
     excess: float | None
     gap: float | None
-    optimal: bool  # feasible, and no dearer than the proven bound but for rounding
+    optimal: bool  # some feasible dispatch that rounds to this one meets the proven bound
 
     @property
     def feasible(self) -> bool:
@@ -64,14 +64,18 @@ class Audit:
     @property
     def summary(self) -> str:
         text = f"{self.verdict.capitalize()}. The dispatch costs {self.cost:.4f} $/h"
+        excused = ""
+        if self.feasible and abs(self.mismatch) > 0.05:
+            missed = f"{abs(self.mismatch):.2g} MW"
+            excused = f" It is {missed} out of balance, which only coarse rounding can excuse."
         if self.optimum is None or self.gap is None or self.optimal:
-            return text + "."
+            return f"{text}.{excused}"
         name = "proven optimum" if self.optimum.proven else "best dispatch found"
         side = "above" if self.gap > 0 else "below"
         objective = self.optimum.objective
         of = f"{self.optimum.value:.4f}" + (" kg/h" if objective == "emission" else " $/h")
         subject = ", " if objective == "cost" else f"; its {objective} objective lies "
-        return f"{text}{subject}{100 * abs(self.gap):.2g}% {side} the {name} of {of}."
+        return f"{text}{subject}{100 * abs(self.gap):.2g}% {side} the {name} of {of}.{excused}"
 
     def __repr__(self) -> str:
         return "\n".join([self.summary, *(f"  - {finding}" for finding in self.findings)])
