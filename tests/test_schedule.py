@@ -154,3 +154,11 @@ def test_a_week_of_110_units_is_proven():
     )
     week = eld.schedule(system, demands)
     assert week.gap <= 1e-9 and week.cost > eld.sweep(system, demands)["cost"].sum() + 100
+
+
+def test_at_the_edge_of_what_can_be_served_the_price_is_the_last_mws_cost():
+    system = eld.load_system("saadat3")
+    prices = eld.schedule(system, [450, 800, 1025]).marginal_cost
+    assert prices.tolist() == pytest.approx([6.9, 8.5, 9.85], abs=0.01)
+    slow = system.replace(p_initial=[400, 250, 150], ramp_up=20, ramp_down=20)
+    assert eld.schedule(slow, [860, 920]).marginal_cost.between(8, 11).all()

@@ -2,6 +2,7 @@
 
 import time
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -49,12 +50,22 @@ def look_ahead(
         best.bound = bounds.certified_bound(horizon, plan)
     if not best.proven:
         _close_gap(best, plan, penalty, iterations, started, time_limit, rng)
-    prices = (
-        plan.prices
-        if convex and best.cost >= horizon.cost(plan.outputs) - 1e-6 * abs(best.cost)
-        else None
-    )
+    priced = convex and best.cost >= horizon.cost(plan.outputs) - 1e-6 * abs(best.cost)
+    prices = _prices(horizon, plan, penalty) if priced else None
     return best.outputs, prices, min(best.bound, best.cost)
+
+
+def _prices(horizon: Horizon, plan: Plan, penalty: float) -> Array:
+    """The plan's prices. Where a demand is at the very edge of what can be served, any price beyond
+    the last MW's cost fits, and the QP's is arbitrary. Then take those from just inside the edge."""
+    if np.abs(plan.prices).max() < penalty / 100:
+        return plan.prices
+    opening = horizon.opening.curves
+    steady = horizon.fleet.losses.delivered((opening.p_min + opening.p_max) / 2)
+    inside = replace(horizon, demands=horizon.demands + 1e-5 * (steady - horizon.demands))
+    return cheapest_plan(
+        inside, horizon.curves, max(penalty, 2 * np.abs(plan.prices).max()), plan.outputs
+    ).prices
 
 
 class _Best:
