@@ -144,3 +144,12 @@ def test_init_overwrites_nothing_and_its_template_solves(run, tmp_path):
     assert json.loads(run("solve class/my_system.xlsx --json")[1])["cost"] == pytest.approx(
         931.0322, abs=1e-4
     )
+
+
+def test_a_days_table_is_audited_hour_by_hour_with_its_ramps(run):
+    printed = (PUBLISHED / "05_dynamic_pso" / "table_4.csv").read_text(encoding="utf-8")
+    status, out, _ = run("audit bus26_day t.csv --tolerance 0.01", t=printed)
+    assert status == 0 and out.splitlines()[-1].startswith("Hour 24 at 960 MW")
+    jump = "Hour,P1,P2,P3,P4,P5,P6\n1,381.57,120.87,210.45,86.51,112.14,50\n2,381.57,173.30,210.45,86.51,112.14,50\n"
+    status, out, _ = run("audit bus26_day t.csv --demand d.csv", t=jump, d="955\n1006.7\n")
+    assert status == 1 and "Unit 2 at 173.3 MW is 2.43 MW above its ramp-up limit" in out

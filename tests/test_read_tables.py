@@ -155,3 +155,76 @@ def test_a_demand_runs_on_down_the_rows_and_bare_outputs_will_do():
 def test_bad_tables_of_results(text, message):
     with pytest.raises(eld.InputError, match=message):
         read_claims(text, [1, 2, 3])
+
+
+OUTPUTS = "P1,400\nP2,250\nP3,150\n"
+
+
+@pytest.mark.parametrize(
+    ("lines", "totals"),
+    [
+        ("Best ($/h),6000\n", {"cost": "6000"}),
+        ("Incremental cost ($/MWh),8.5\nTotal ($/h),6682.5\n", {"cost": "6682.5"}),
+        (
+            "Total output including losses (MW),800\nTotal power loss,0\n",
+            {"total": "800", "loss": "0"},
+        ),
+    ],
+)
+def test_a_lines_measure_says_what_it_claims(lines, totals):
+    assert read_claims(OUTPUTS + lines, [1, 2, 3])[0].totals == totals
+
+
+def test_what_is_not_checked_is_said():
+    with pytest.warns(eld.ReadingWarning, match="Not checked: Fitness"):
+        read_claims(OUTPUTS + "Fitness,6000\n", [1, 2, 3])
+    with pytest.warns(eld.ReadingWarning, match="Not checked: Min, Max, Cost"):
+        (claim,) = read_claims(
+            "Unit,Min,Max,Output (MW),Cost ($/h)\n1,1,500,400,3260\n2,1,500,250,2150\n", [1, 2]
+        )
+    assert claim.dispatch == ["400", "250"]
+    with pytest.raises(eld.InputError, match="space in a number"):
+        read_claims("P1 400 400\nP2 250 250\nCost 6 682.50 6 682.50\n", [1, 2])
+
+
+def test_a_header_whose_subscripts_came_loose():
+    text = "P ₁ P ₂ Loss Fuel cost\nHour (MW) (MW) (MW) ($)\n1 380.4 123.3 6.5 11411.49\n2 377.2 120.9 6.3 11247.53\n"
+    assert read_claims(text, [1, 2])[1] == (
+        "2",
+        ["377.2", "120.9"],
+        {"loss": "6.3", "cost": "11247.53"},
+        None,
+    )
+
+
+@pytest.mark.parametrize("title", ["B (1/MW), 100 MVA base", "Table 10 - 3 unit loss coefficients"])
+def test_a_title_that_states_no_scale_changes_nothing(title):
+    assert eld.load_system(
+        "saadat3", losses=f"{title}\n{PLAIN}"
+    ).loss_b.to_numpy() == pytest.approx(B)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("100 MVA base\n" + PLAIN, "does not say that it is per unit"),
+        ("All values x 10^-5\n" + SCALED + "Boi 0.1 0.2 0.1\nBoo 3\n", "applies to B alone"),
+    ],
+)
+def test_doubtful_scales_are_refused(text, message):
+    with pytest.raises(eld.InputError, match=message):
+        eld.load_system("saadat3", losses=text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Duration (h),Load (MW)\n6,700\n12,900\n",
+        "Hours,Load\n0-6,700\n6-18,900\n",
+        "time,load\n00:00,700\n00:15,710\n",
+        "hour,load\n1,700\n2,800\nPeak,800\n",
+    ],
+)
+def test_a_period_must_be_an_hour(text):
+    with pytest.raises(eld.InputError, match="a row for each hour"):
+        read_demands(text)

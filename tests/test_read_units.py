@@ -271,3 +271,26 @@ def test_limits_refuse_before_reading(tmp_path, monkeypatch):
         eld.load_system(CLEAN)
     with pytest.raises(eld.InputError, match="unit-hours"):
         eld.schedule(SAADAT, np.full(700_000, 800.0))
+
+
+def test_two_columns_of_names_make_one_name():
+    table = "Plant,Unit,Zone,Pmin,Pmax,c2,c1,c0\nNorth,1,1,20,100,0.01,8,50\nNorth,2,2,100,450,0.01,8,50\n"
+    assert list(eld.load_system(table).names) == ["North 1", "North 2"]
+
+
+@pytest.mark.parametrize(
+    "row", ["Average,150,341.7,0.0063,5.53,366.7", "All units,450,1025,0.019,16.6,1100"]
+)
+def test_a_summary_row_is_no_unit(row):
+    assert eld.load_system(f"{CLEAN}{row}\n") == SAADAT
+
+
+def test_measures_are_converted_or_refused():
+    def with_column(header):
+        return eld.load_system(f"unit,p_min,p_max,a,b,c,{header}\n" + ROWS.replace("\n", ",2\n"))
+
+    assert with_column("Ramp (MW/minute)").ramp_up[1] == 120
+    with pytest.raises(eld.InputError, match="not in MW/h or MW/min"):
+        with_column("Ramp (MW/10min)")
+    with pytest.raises(eld.InputError, match="scale factor"):
+        eld.load_system(MEASURED.replace("a ($", "a (10⁻³ $"))

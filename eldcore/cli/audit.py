@@ -15,23 +15,27 @@ def run(options: Namespace) -> int:
     system = inputs.system_of(options)
     table = inputs.source_of(options.table, options)
     claims = read_claims(table, system.names, encoding=options.encoding, decimal=options.decimal)
-    settings = {"truncated": options.truncated, "tolerance": options.tolerance} | inputs.time_limit(
-        options
-    )
+    settings = {key: getattr(options, key) for key in ("truncated", "tolerance", "decimals")}
+    settings |= inputs.time_limit(options)
+    day = _hourly_demands(claims, options, system)
+    cases = list(zip(claims, day, strict=True)) if day else _with_demands(claims, options, system)
     auditors: dict[float, Auditor] = {}
     audits = []
-    for claim, demand in _with_demands(claims, options, system):
+    for k, (claim, demand) in enumerate(cases):
         if not system.has_emission and "emission" in claim.totals:
             del claim.totals["emission"]
-            say(
-                f"note: The emission of {claim.name} is not checked: the system has no emission "
-                "coefficients."
-            )
-        auditor = auditors.setdefault(demand, Auditor(system, demand, **settings))
+            say(f"note: The emission of {claim.name} is not checked: the system has no such data.")
+        if day:  # each hour ramps from the one before
+            standing = system.replace(p_initial=claims[k - 1].dispatch) if k else system
+            auditor = Auditor(standing, demand, **settings)
+        else:
+            auditor = auditors.setdefault(demand, Auditor(system, demand, **settings))
         audit = auditor.audit(
             claim.dispatch, claim.totals, options.objective, options.emission_price
         )
-        audits.append((claim.name, demand, audit))
+        audits.append((f"Hour {claim.name}" if day else claim.name, demand, audit))
+    checked = dict.fromkeys(kind for claim, _ in cases for kind in claim.totals)
+    say(f"note: Claims checked, besides the constraints: {', '.join(checked) or 'none'}.")
 
     holds = not any(audit.findings for *_, audit in audits)
     if options.json:
@@ -42,13 +46,34 @@ def run(options: Namespace) -> int:
     return 0 if holds else FAILED
 
 
+def _hourly_demands(claims: list[Claim], options: Namespace, system: System) -> list[float] | None:
+    """The demands, if the table's results are the hours of one schedule."""
+    if options.demand is not None and inputs.megawatts(options) is None:
+        demands = inputs.demand_file(options).tolist()
+        if len(demands) != len(claims):
+            raise InputError(
+                f"{options.demand} has {len(demands)} hours, and the table {len(claims)}"
+            )
+        return demands
+    hours = [str(hour) for hour in range(1, len(claims) + 1)]
+    if options.demand is not None or len(claims) < 2 or [claim.name for claim in claims] != hours:
+        return None
+    if all(claim.demand is not None for claim in claims):
+        stated = [claim.demand or 0.0 for claim in claims]
+        return stated if len(set(stated)) > 1 else None
+    own = system.demands
+    return (
+        own.tolist()
+        if own is not None and own.index.name == "hour" and len(own) == len(claims)
+        else None
+    )
+
+
 def _with_demands(
     claims: list[Claim], options: Namespace, system: System
 ) -> list[tuple[Claim, float]]:
     """Each result with its demand. --demand picks among those that the table states."""
     demand = inputs.megawatts(options)
-    if demand is None and options.demand is not None:
-        raise InputError(f"--demand {options.demand} is not a number of MW")
     if demand is not None:
         kept = [(claim, demand) for claim in claims if claim.demand in (None, demand)]
         if not kept:

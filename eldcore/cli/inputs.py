@@ -1,12 +1,15 @@
 """What `solve` and `audit` both read."""
 
+import os
 import sys
 from argparse import Namespace
 from typing import Any
 
+import pandas as pd
+
 from eldcore.cli import say
 from eldcore.cli.parser import READING
-from eldcore.io import read_system, text
+from eldcore.io import read_demands, read_system, text
 from eldcore.io.limits import LIMITS, within_limit
 from eldcore.io.numbers import AmbiguousNumber, plain
 from eldcore.model.errors import InputError
@@ -42,6 +45,12 @@ def megawatts(options: Namespace) -> float | None:
     except AmbiguousNumber as doubt:
         raise InputError(f"--demand {options.demand} {doubt}. Write it without the comma") from None
     return None if number is None else float(number)
+
+
+def demand_file(options: Namespace) -> pd.Series:
+    if not os.path.exists(options.demand):
+        raise InputError(f"--demand {options.demand} is neither a number of MW nor a file")
+    return read_demands(options.demand, encoding=options.encoding, decimal=options.decimal)
 
 
 def time_limit(options: Namespace) -> dict[str, Any]:

@@ -65,7 +65,15 @@ def parser() -> ArgumentParser:
         "check a published table of results",
         "Exit status: 0 if all hold, 1 if a claim fails, 2 for bad input.",
     )
-    _add_problem(audit, "MW", "default: the table's own, or else the system's")
+    _add_problem(
+        audit, "MW|FILE", "a file if the rows are hours; default: the table's own, or the system's"
+    )
+    audit.add_argument(
+        "--decimals",
+        type=int,
+        metavar="N",
+        help="of the outputs, if the table has dropped their zeros",
+    )
     audit.add_argument(
         "table",
         metavar="TABLE",

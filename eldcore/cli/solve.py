@@ -9,7 +9,6 @@ import pandas as pd
 
 from eldcore import scheduling, solving
 from eldcore.cli import inputs, say
-from eldcore.io import read_demands
 from eldcore.io.atomic import replacing
 from eldcore.io.writing import write_table
 from eldcore.model.checks import literal
@@ -67,9 +66,7 @@ def _demands(options: Namespace, system: System) -> pd.Series:
     if (megawatts := inputs.megawatts(options)) is not None:
         return pd.Series([megawatts])
     if options.demand is not None:
-        if not Path(options.demand).exists():
-            raise InputError(f"--demand {options.demand} is neither a number of MW nor a file")
-        return read_demands(options.demand, encoding=options.encoding, decimal=options.decimal)
+        return inputs.demand_file(options)
     if system.demands is None:
         raise InputError("The system comes with no demand. Give --demand MW, or --demand FILE")
     say("note: Using the demand that comes with the system.")

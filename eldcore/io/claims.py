@@ -1,24 +1,15 @@
 """Read a table of results as papers print it: a column for each method, or a row for each."""
 
 import re
+import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
+from eldcore.io.claim_labels import UnitLabels, aligned, kind_of, without_corner
 from eldcore.io.grid import Grid
 from eldcore.io.sources import Reader, Source
 from eldcore.io.vocabulary import Heading
-from eldcore.model.errors import InputError
-
-_OUTPUT = re.compile(r"(?:p|pg|pgen|g|u|unit|gen|generator|plant|output)?(?:no)?0*(\d+)(?:output)?")
-_LINES = {  # the first that fits a label
-    None: r"mean|av(era)?g|worst|max|std|deviation|time|cpu|iteration|mismatch|error|combined|emissioncost",
-    "emission": r"emission|nox|^(e|ec|te)$",
-    "loss": r"loss|^pl$",
-    "cost": r"cost|^(f|ft|fc|tc|tfc)$",
-    "demand": r"demand|^(pd|load|pload)$",
-    "total": r"total|^sum|^(tp|pt|pg|generation|[σ∑]p[gi]*)$",
-}
+from eldcore.model.errors import InputError, ReadingWarning
 
 
 class Claim(NamedTuple):
@@ -36,34 +27,14 @@ def read_claims(
     """The results in a table, for a system whose units have these names.
 
     Outputs are labelled by the units' names, or as P1, Pg1, G1 or Unit 1. Lines of cost, loss,
-    emission, total output and demand are optional, and any others are passed over.
+    emission, total output and demand are optional. Other numbers are left out, with a warning.
     """
-    return claim_table(Reader(encoding, decimal).table(source, "results"), list(units))
+    grid, position = Reader(encoding, decimal).table(source, "results"), UnitLabels(units)
 
-
-def claim_table(grid: Grid, units: list[Any]) -> list[Claim]:
-    names = {str(name).lower(): k for k, name in enumerate(units)}
-
-    def output(cell: Any) -> int | None:
-        """The position of the unit that a label stands for."""
-        text = re.sub(
-            r"^'|\s*[(\[]MW[)\]]$|(?<=\d)\.0$", "", str(cell), flags=re.IGNORECASE
-        ).lower()
-        numbered = (
-            _OUTPUT.fullmatch(Heading.of(text).name) if not re.search(r"\d[.,]\d", text) else None
-        )
-        by_name = names.get(text, names.get(text.removeprefix("p_")))
-        if by_name is not None or not numbered:
-            return by_name
-        return (
-            names.get(numbered[1])
-            if all(map(str.isdigit, names)) and numbered[1] in names
-            else _position(text, numbered[1], names)
-        )
-
-    def labelled(table: Grid, c: int) -> tuple[int, int]:
-        """How many units a column names, and how many of those by more than a bare number."""
-        found = {output(row[c]): not table.is_number(r, c) for r, row in enumerate(table.rows)}
+    def labelled(view: tuple[Grid, int]) -> tuple[int, int]:
+        """How many units a column names by more than a bare number, and how many in all."""
+        table, c = view
+        found = {position(row[c]): not table.is_number(r, c) for r, row in enumerate(table.rows)}
         found.pop(None, None)
         return sum(found.values()), len(found)
 
@@ -71,77 +42,96 @@ def claim_table(grid: Grid, units: list[Any]) -> list[Claim]:
     views = [
         (table, c) for table in tables for c in range(table.width) if c < 12 or c == table.width - 1
     ]
-    table, c = max(views, key=lambda view: labelled(*view))
-    bare = [(r, k) for r in range(len(grid.rows)) for k in grid.numeric(r)]
-    if len(bare) == len(units) and not labelled(table, c)[0]:  # the outputs and nothing else
+    table, label = max(views, key=labelled)
+    in_words, in_all = labelled((table, label))
+    bare = [(r, c) for r in range(len(grid.rows)) for c in grid.numeric(r)]
+    if len(bare) == len(units) and not in_words:  # the outputs and nothing else
         return [Claim("dispatch", [grid.printed(*cell) for cell in bare], {}, None)]
-    if not labelled(table, c)[1]:
+    if not in_all:
         raise InputError(
             f"{grid.place}: found no outputs. Label them P1, P2, … or by the units' names"
         )
     if table.turned and grid.spaced:
-        table = _aligned(grid, c).transposed()
+        table = aligned(grid, label).transposed()
 
+    outputs, totals, left_out = _lines(table, label, list(units), position)
+    claims = _claims(table, label, outputs, totals, left_out)
+    if left_out := [text for text in left_out if not re.search("cpu|time|iteration", text.lower())]:
+        warnings.warn(f"Not checked: {', '.join(left_out[:10])}.", ReadingWarning, stacklevel=2)
+    return claims
+
+
+def _lines(
+    table: Grid, label: int, units: list[Any], position: UnitLabels
+) -> tuple[list[int], dict[str, int], list[str]]:
+    """The line of each unit's output, the line of each kind of claim, and the labels of the rest."""
     outputs: dict[int, int] = {}
     totals: dict[str, int] = {}
     for r in range(len(table.rows)):
-        heading = Heading.of(table.text(r, c))
-        others = (table.text(r, k) for k in table.filled(r) if k != c)
-        has_numbers = set(table.numeric(r)) - {c} or any(text[0].isdigit() for text in others)
-        unit = output(table.rows[r][c])
-        kind = next(
-            (kind for kind, pattern in _LINES.items() if re.search(pattern, heading.name)), None
-        )
-        if unit is not None and (has_numbers or not table.is_number(r, c)):
+        heading, unit = Heading.of(table.text(r, label)), position(table.rows[r][label])
+        cells = [c for c in table.filled(r) if c != label]
+        has_numbers = any(table.is_number(r, c) or table.text(r, c)[0].isdigit() for c in cells)
+        kind = kind_of(heading) if has_numbers else None
+        if unit is not None and (has_numbers or not table.is_number(r, label)):
             if unit >= len(units):
                 raise table.error(
-                    r, c, "", f"{heading.text!r}, but the system has {len(units)} units"
+                    r, label, "", f"{heading.text!r}, but the system has {len(units)} units"
                 )
             if outputs.setdefault(unit, r) != r:
                 raise table.error(
-                    r, c, "", f"{heading.text!r} is a second line for unit {units[unit]}"
+                    r, label, "", f"{heading.text!r} is a second line for unit {units[unit]}"
                 )
-        elif kind and has_numbers and not re.match(r"tab(le|\.)", heading.name):
-            fuel = kind == "cost" and "fuel" in heading.name
-            totals[kind] = r if fuel else totals.get(kind, r)
-        else:
+        elif kind is None:
             continue
+        elif kind not in totals or (kind == "cost" and "fuel" in heading.name):
+            totals[kind] = r
         if heading.foreign_power or (
             kind == "emission" and re.match(r"ton|t/|lb", heading.measure)
         ):
-            raise table.error(
-                r,
-                c,
-                "",
-                f"{heading.text!r} must be in MW or kg/h. Convert it, and change the label",
-            )
+            complaint = f"{heading.text!r} must be in MW or kg/h. Convert it, and change the label"
+            raise table.error(r, label, "", complaint)
     for k in (k for k in range(len(units)) if k not in outputs):
         raise InputError(
-            f"{grid.place} has no output for unit {units[k]}: it gives {len(outputs)} of "
+            f"{table.place} has no output for unit {units[k]}: it gives {len(outputs)} of "
             f"{len(units)}"
         )
-    return _claims(table, c, [outputs[k] for k in range(len(units))], totals)
+    rest = set(range(min(outputs.values()), len(table.rows))) - {
+        *outputs.values(),
+        *totals.values(),
+    }
+    left_out = [table.text(r, label) for r in sorted(rest) if table.numeric(r)]
+    return [outputs[k] for k in range(len(units))], totals, left_out
 
 
-def _position(text: str, digits: str, names: dict[str, int]) -> int | None:
-    """Counted from 1. A bare number counts only if it is in range, as it could be anything."""
-    k = int(digits[:9]) - 1
-    return k if k >= 0 and (k < len(names) or not text.isdigit()) else None
-
-
-def _claims(table: Grid, label: int, outputs: list[int], totals: dict[str, int]) -> list[Claim]:
-    used = {*outputs, *totals.values()}
+def _claims(
+    table: Grid, label: int, outputs: list[int], totals: dict[str, int], left_out: list[str]
+) -> list[Claim]:
+    used = [*outputs, *totals.values()]
     columns = [
         c for c in range(table.width) if c != label and any(table.is_number(r, c) for r in outputs)
     ]
     if not columns:
         raise InputError(f"{table.place} has labels for the outputs, but no numbers")
+    cells = len(table.filled(outputs[0]))
+    for r in (
+        r for r in used if table.spaced and not table.turned and len(table.filled(r)) != cells
+    ):
+        complaint = (
+            f"it has {len(table.filled(r))} cells, not {cells}. Is there a space in a number?"
+        )
+        raise table.error(r, None, "", complaint)
     # Names stand before the outputs, or else on a line of nothing but text after them.
     spare = [r for r in range(len(table.rows)) if r not in used]
     naming = [r for r in spare if r < min(outputs)] or [r for r in spare if not table.numeric(r)]
+    names = _names(table, columns, naming)
+    headings = [Heading.of(name) for name in names]
+    has_limits = {"p_min", "p_max"} <= {heading.meaning for heading in headings}
+
     claims, demand = [], None
-    for c, name in zip(columns, _names(table, columns, naming), strict=True):
-        if re.fullmatch(r"pg?i?(min|max)|s?no", Heading.of(name).name):  # not a method
+    for c, name, heading in zip(columns, names, headings, strict=True):
+        is_limit = has_limits and heading.meaning in ("p_min", "p_max")
+        if is_limit or heading.degree is not None or heading.name in ("cost", "no", "sno"):
+            left_out.append(name)  # a column about the units, not a method's dispatch
             continue
         printed = {
             kind: table.printed(r, c, name) for kind, r in totals.items() if not table.blank(r, c)
@@ -149,57 +139,21 @@ def _claims(table: Grid, label: int, outputs: list[int], totals: dict[str, int])
         if "demand" in printed:  # otherwise it runs on from the result before
             demand = float(printed.pop("demand"))
         claims.append(Claim(name, [table.printed(r, c, name) for r in outputs], printed, demand))
+    if not claims:
+        raise InputError(f"{table.place} has no column of outputs in MW")
     return claims
 
 
-def _names(table: Grid, columns: list[int], above: list[int]) -> list[str]:
-    """What the lines before the outputs call each result."""
-    if table.spaced and not table.turned:  # count from the right, past "Unit output"
-        lines = [[table.text(r, c) for c in table.filled(r)] for r in above]
-        lines = [_without_corner(words, len(columns)) for words in lines]
+def _names(table: Grid, columns: list[int], rows: list[int]) -> list[str]:
+    """What these lines call each result."""
+    if table.spaced and not table.turned:
+        lines = [
+            without_corner([table.text(r, c) for c in table.filled(r)], len(columns)) for r in rows
+        ]
     else:
-        lines = [[table.text(r, c) for c in columns] for r in above]
+        lines = [[table.text(r, c) for c in columns] for r in rows]
     full = [line for line in lines if len(line) == len(columns) and all(line)]
     named = [line for line in full if len(set(line)) > 1] or full  # not a line of "(MW)"
-    return (
-        [name.removeprefix("'") for name in named[-1]]
-        if named
-        else [f"result {k}" for k in range(1, len(columns) + 1)]
-    )
-
-
-def _without_corner(words: list[str], count: int) -> list[str]:
-    corner = r"units?|power|outputs?|generators?|generation|methods?|items?|variables?|op|no|"
-    while len(words) > count and re.fullmatch(corner, Heading.of(words[0]).name):
-        words = words[1:]
-    return words
-
-
-def _aligned(grid: Grid, header: int) -> Grid:
-    """A table split at spaces, with a row for each method: mend the header's "Fuel cost", and move the
-    rows that leave a first cell empty to the right."""
-    words: list[str] = []
-    for word in (grid.text(header, c) for c in grid.filled(header)):
-        if words and words[-1].lower().split()[-1] in (
-            "fuel",
-            "total",
-            "power",
-            "generation",
-            "cpu",
-        ):
-            words[-1] += " " + word
-        else:
-            words.append(word)
-    rows: list[list[Any]] = list(grid.rows)
-    for r in range(header, len(rows)):
-        cells: list[Any] = list(words) if r == header else [rows[r][c] for c in grid.filled(r)]
-        if (
-            r > header
-            and 2 * len(grid.numeric(r)) >= len(cells)
-            and not 0 <= len(words) - len(cells) <= (not grid.is_number(r, 0))
-        ):
-            raise grid.error(
-                r, None, "", f"it has {len(cells)} cells, but the header has {len(words)}"
-            )
-        rows[r] = ([""] * (len(words) - len(cells)) + cells + [""] * grid.width)[: grid.width]
-    return replace(grid, rows=rows)
+    if not named:
+        return [f"result {k}" for k in range(1, len(columns) + 1)]
+    return [name.removeprefix("'") for name in named[-1]]

@@ -1,5 +1,6 @@
 """Read demands: separate cases, or the hours of one schedule."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,12 @@ import pandas as pd
 from eldcore.io.grid import Grid
 from eldcore.io.layout import Layout, find_layout
 from eldcore.io.limits import within_limit
+from eldcore.io.numbers import tidy
 from eldcore.io.sources import Reader, Source
 from eldcore.io.vocabulary import Heading
 from eldcore.model.errors import InputError
+
+_ONE_HOUR = "A schedule takes a row for each hour. For separate demands, head the column 'case'"
 
 
 def read_demands(
@@ -92,7 +96,34 @@ def demands_in(
         else range(1, len(rows) + 1)
     )
     demands = pd.Series(layout.numbers(c, rows), pd.Index(labels, name=kind), name="demand")
-    return _in_order(demands, grid.place) if kind == "hour" else demands
+    if kind == "case":
+        return demands
+    for heading in (h for h in layout.headings or [] if re.search("duration|length", h.name)):
+        raise InputError(f"{grid.place} has a column {heading.text!r}. {_ONE_HOUR}")
+    if kind in meanings:
+        _check_hours(layout, meanings[kind], rows, labels)
+    return _in_order(demands, grid.place)
+
+
+def _check_hours(layout: Layout, c: int, rows: list[int], labels: list[Any]) -> None:
+    """Each row must stand for one hour: no "Peak" among numbers, no "0-6", no steps of 15 minutes."""
+    numbered, before = isinstance(labels[0], int), None
+    for r, label in zip(rows, labels, strict=True):
+        span = re.fullmatch(r"(\d\d?)(?::00)? ?(?:-|to) ?(\d\d?)(?::00)?", tidy(str(label)))
+        clock = re.search(r"(\d\d?):(\d\d)", str(label))
+        minutes = 60 * int(clock[1]) + int(clock[2]) if clock else None
+        step = 60 * (int(span[2]) - int(span[1])) if span else 60
+        if minutes is not None and before is not None and not span:
+            step = minutes - before
+        if (
+            step % 720 != 60
+            or (span and step % 1440 != 60)
+            or (numbered and not isinstance(label, int))
+        ):
+            raise layout.grid.error(
+                r, c, layout.title(c), f"{label!r} is not the next hour. {_ONE_HOUR}"
+            )
+        before = minutes
 
 
 def _in_order(demands: pd.Series, place: str) -> pd.Series:

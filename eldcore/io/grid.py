@@ -12,7 +12,8 @@ from eldcore.model.errors import InputError
 Cell: TypeAlias = str | float  # text, or a number that a workbook or DataFrame held as one
 
 TOTAL = re.compile(
-    r"(?!')\W*(grand |sub-?)?(totals?|totale|sum|summe|somme|gesamt|suma|σ|∑)( capacity)?\W*(mw\W*)?",
+    r"(?!')\W*(grand |sub-?)?(totals?|totale|sum|summe|somme|gesamt|suma|σ|∑"
+    r"|average|avg|mean|all( units)?|overall)( capacity)?\W*(mw\W*)?",
     re.IGNORECASE,
 )
 _FAULT = re.compile(r"#[A-Z/0]+[!?]?|\?+|-?inf", re.IGNORECASE)

@@ -17,7 +17,9 @@ from eldcore.model.checks import Array, number
 from eldcore.model.errors import InputError
 
 PLAUSIBLE_SHARE = (1e-5, 0.25)  # of full output. Real networks lose 0.5 to 15 %.
-_FACTOR = re.compile(r"10 ?\^? ?[{(]? ?(- ?\d{1,2})\b|\b1(?:\.0)?e(-\d{1,2})\b")
+_FACTOR = re.compile(
+    r"(?:[x×*] ?10 ?\^?|10 ?\^|\b10(?=-\d\b)) ?[{(]? ?(- ?\d{1,2})\b|\b1(?:\.0)?e(-\d{1,2})\b"
+)
 
 
 def loss_arguments(
@@ -55,12 +57,21 @@ def loss_arguments(
 
     place, prose = next(iter(grids.values())).place, " ".join(stated.values())
     base = re.search(r"(\d+(?:\.\d+)?) ?mva|mva\W{0,3}(?:base\W{0,3})?(\d+(?:\.\d+)?)", prose)
-    if base_mva is None and base:
-        base_mva = float(base[1] or base[2])
-    if base_mva is None and scale is None and re.search(r"per.?unit|\bp\.?u\b", prose):
-        raise InputError(
-            f"{place} is per unit, but names no base. Give it, such as {option('base_mva', 100)}"
-        )
+    per_unit = re.search(r"per.?unit|\bp\.?u\b", prose)
+    if base_mva is None and scale is None and not re.search(r"1/mw|mw\^?-1", prose):
+        if per_unit and not base:
+            raise InputError(
+                f"{place} is per unit, but names no base. Give it, such as "
+                f"{option('base_mva', 100)}"
+            )
+        if base:
+            base_mva = float(base[1] or base[2])
+            if not per_unit and _share(found.get("loss_b"), p_max) <= PLAUSIBLE_SHARE[1]:
+                raise InputError(
+                    f"{place} names a base, but does not say that it is per unit. Give "
+                    f"{option('base_mva', base_mva)} if it is, or {option('loss_scale', 1)} if B "
+                    "is in 1/MW"
+                )
     if base_mva is not None:
         base_mva = number("base_mva", base_mva, above=0)
         factors = {"loss_b": 1 / base_mva, "loss_b0": 1, "loss_b00": base_mva}
@@ -71,12 +82,23 @@ def loss_arguments(
         )
     if "loss_b" in found and scale is None:
         _check_scale(found["loss_b"], p_max, place, reader)
+    if scale is None and np.abs(found.get("loss_b0", 0)).max() > 0.05:
+        raise InputError(
+            f"{place}: B0 loses over 5% of a unit's output. A factor in the title applies to B "
+            "alone, so write B0 and B00 out in full. If they are right, give "
+            f"{option('loss_scale', 1)}"
+        )
     return found | ({"loss_b00": float(found["loss_b00"][0])} if "loss_b00" in found else {})
+
+
+def _share(b: Array | None, p_max: Array) -> float:
+    """The share of full output that B loses."""
+    return 0.0 if b is None else float(p_max @ b @ p_max / max(p_max.sum(), 1e-9))
 
 
 def _check_scale(b: Array, p_max: Array, place: str, reader: Reader) -> None:
     total = max(p_max.sum(), 1e-9)
-    share, own = p_max @ b @ p_max / total, p_max @ (b.diagonal() * p_max) / total
+    share, own = _share(b, p_max), _share(np.diag(b.diagonal()), p_max)
     if max(abs(share), own / 2) > PLAUSIBLE_SHARE[1]:
         factor = 10.0 ** np.floor(np.log10(0.1 / max(abs(share), own / 2)))
         raise InputError(

@@ -112,10 +112,13 @@ def _delimited(text: str, delimiter: str, place: str) -> Rows:
 
 def _words(line: str) -> list[str]:
     """Cells between spaces. "Pmin (MW)", "- 0.5" and a label before a row's numbers stay whole."""
-    line = tidy(line).strip().removeprefix("# ")
+    line = tidy(re.sub(r"</?sub>", "", line)).strip().removeprefix("# ")
     if re.search(r"\d[ ;]*\]?;?$", line) and not re.search(r"\[[^\]]*\].", line.rstrip(";")):
         line = re.sub(r"[\[\];]", " ", line)  # a matrix as MATLAB writes it
     line = re.sub(r"(?<!\S)- (?=\d)", "-", line)
+    loose_subscripts = re.findall(r"\bPg? \d{1,3}\b(?![.,])", line)
+    if len(loose_subscripts) > 1:
+        line = re.sub(r"\b(Pg?) (?=\d|[A-Z][a-z]{3})", r"\1", line)
     words: list[str] = []
     for word in _WORD.findall(line):
         unit = (word[0] in "([" and not readings(word)) or (

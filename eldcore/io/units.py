@@ -20,6 +20,8 @@ from eldcore.model.system import COST_COLUMNS, EMISSION_COLUMNS, RAMP_COLUMNS
 
 NUMERIC = (*COST_COLUMNS, *RAMP_COLUMNS, *EMISSION_COLUMNS)
 IF_BLANK = {"e": 0.0, "f": 0.0, "ramp_up": np.inf, "ramp_down": np.inf, "ramp": np.inf}
+_PER_PERIOD = re.compile(r"(mw(/?(h|hr|hour|min|minute|(time-?)?period))?)?")
+_SCALED = re.compile(r"10 ?\^|[x×*] ?10|\b10 ?- ?\d|\d[eE]-\d|\b1000s?\b|\bk[$€]")
 BESIDE = ("hour", "case", "demand")  # a table of demands may share the sheet
 
 
@@ -66,6 +68,11 @@ class UnitTable:
         if not self.meanings:
             raise no_header(layout, self.width)
         self._require("p_min", "p_max")
+        for c in (c for c in self.meanings.values() if _SCALED.search(tidy(layout.title(c)))):
+            raise InputError(
+                f"{grid.place}: the header {layout.title(c)!r} has a scale factor. Put the true "
+                "values in the column, and take the factor out of the header"
+            )
         self.rows = self._unit_rows()
         self._check_alignment()
         for r in layout.below[:10]:
@@ -95,10 +102,16 @@ class UnitTable:
     def _column(self, key: str) -> Array:
         c, grid = self.meanings[key], self.grid
         heading = self.layout.headings[c] if self.layout.headings else Heading.of("")
-        if heading.foreign_power:
+        ramp = key.startswith("ramp")
+        if heading.foreign_power or (ramp and not _PER_PERIOD.fullmatch(heading.measure)):
             raise InputError(
-                f"{grid.place}: column {heading.text!r} is not in MW. Convert the powers to MW "
-                "and the coefficients with them, and change the header"
+                f"{grid.place}: column {heading.text!r} is not in "
+                f"{'MW/h or MW/min' if ramp else 'MW'}. Convert it, and any coefficients with it, "
+                "and change the header"
+            )
+        if key == "emission_b" and re.match("lb|t", heading.measure):
+            self.reader.stress(
+                f"Emissions stay in the unit of {heading.text!r}, wherever kg is written."
             )
         if key not in IF_BLANK:
             return self._values(c)
@@ -109,7 +122,7 @@ class UnitTable:
                 for r, no in zip(self.rows, blank, strict=True)
             ]
         )
-        if heading.measure.endswith("min"):
+        if ramp and "min" in heading.measure:
             self.reader.stress(f"{heading.text} is multiplied by 60, as a period is an hour.")
             return 60 * values
         return values
@@ -221,6 +234,10 @@ class UnitTable:
         found["names"] = self._names()
         if "fuel" in meanings:
             found["fuel"] = [grid.label(r, meanings["fuel"]) for r in self.rows]
+        if len(set(found["names"])) < len(self.rows) and doubt:
+            self.reader.stress("Rows that share a name are read as segments of one unit.")
+        if "zones" in meanings and not self._lists_zones():
+            del meanings["zones"]
         if "zones" in meanings:
             found["zones"] = [
                 (name, *zone)
@@ -252,10 +269,23 @@ class UnitTable:
         for r in self.rows:
             if grid.text(r, c) == "" and not (names and "fuel" in self.meanings):
                 raise grid.error(r, c, self.layout.title(c), "the unit has no name")
-            names.append(
-                grid.label(r, c) if grid.text(r, c) else names[-1]
-            )  # another fuel of the last
+            names.append(grid.label(r, c) if grid.text(r, c) else names[-1])  # or another fuel
+        if len(set(names)) < len(names) and c not in self.given:  # as under "Plant" and "Unit"
+            parts = [
+                k
+                for k, heading in enumerate(self.layout.headings or [])
+                if heading.meaning == "unit"
+            ]
+            if len(parts) > 1:
+                return [" ".join(str(grid.label(r, k)) for k in parts) for r in self.rows]
         return names
+
+    def _lists_zones(self) -> bool:
+        """A column headed just "Zone" may hold areas, such as 1 or North."""
+        c = self.meanings["zones"]
+        cells = (self.grid.text(r, c) for r in self.rows)
+        plain = c not in self.given and Heading.of(self.layout.title(c)).name == "zone"
+        return not plain or any(len(re.findall(r"[\d.]+", cell)) > 1 for cell in cells)
 
     def _polynomial(self, r: int) -> list[float]:
         c = self.meanings["equation"]

@@ -8,7 +8,7 @@ from eldcore.io.numbers import tidy
 _GREEK = str.maketrans({"α": "alpha", "β": "beta", "ß": "beta", "γ": "gamma"})
 _MEASURE = re.compile(
     r"[(\[][^)\]]*[)\]]|(?:[$€£₹]|\b(?:usd|eur|rs|kg|lb|tons?|m?mbtu)\b).*"
-    r"|(?:\bin |[ _/,])[mkg]w(?:[ _/]?(?:h|hr|min))?$"
+    r"|(?:\bin |[ _/,])[mkg]w(?:[ _/]?(?:h|hr|hour|\d* ?min|minute))?$"
 )
 _POWER = r"(p|pg|power|output|gen|generation|capacity|limit|load|mw)*i?"
 _COEFFICIENT = r"(fuel)?(cost)?(coef\w*?)?{}i?(cost)?(coef\w*|term)?"
@@ -53,8 +53,8 @@ LETTERS = {
 ROLES = {
     "units": r"(generating|thermal)?(units?|gens?|generators?|plants?)(data)?",
     "loss_b": r"(loss(es)?b?|b|bij|kron)(loss)?(matrix|coef\w*)?",
-    "loss_b0": r"(loss)?b0i?",
-    "loss_b00": r"(loss)?b00",
+    "loss_b0": r"(loss)?b[0o]i?|bi[0o]",
+    "loss_b00": r"(loss)?b[0o][0o]",
     "zones": COLUMNS["zones"],
     "demand": r"(demand|load)s?(profile|data|curve)?",
     "results": r"results?|(published)?dispatch",
