@@ -92,37 +92,30 @@ class Tree:
             pieces = relaxed.narrowed(better, self.cost)
             if better.bound > node.bound:
                 node = Node(better.bound, pieces, relaxed.anchor, price)
-
-            modelled = (
-                relaxed.modelled_cost(under) * (1 - share) + relaxed.modelled_cost(over) * share
-            )
-            picked = np.where(share > 0.5, over.piece, under.piece)
-            misses = self._true_costs(relaxed.pieces, p) - modelled
-            between = misses[marginal] if 0 < share[marginal] < 1 else 0.0
-            misses[marginal] -= min(between, np.finfo(float).max)
-            loose = np.where(np.isfinite(misses), misses, 0)
-            lost = relaxed.loss_error(p, price)
             node = node._replace(pieces=pieces)
 
-            if loose.sum() > max(between, lost.sum(), self.tolerance / 4):
-                worst = picked[loose >= loose.max() / 10]
-                worst = worst[relaxed.pieces.rippled[worst]]
-                if len(worst):
-                    finer = _refined(pieces, relaxed.pieces.unit[worst], p)
-                    if len(finer.unit) > len(pieces.unit):
-                        return [node._replace(pieces=finer)]
-            if between >= lost.sum() and between > self.tolerance / 4:
-                ends = under.outputs[marginal], over.outputs[marginal]
-                return self._branch(node, marginal, p[marginal], *sorted(ends))
-            if self.problem.losses.b is not None and reanchored < 2:
-                middle = (relaxed.pieces.low + relaxed.pieces.high)[picked] / 2
-                anchor, reanchored = self._polished(p, middle, pieces), reanchored + 1
-                continue
-            width = pieces.p_max - pieces.p_min
-            weight = np.abs(self.problem.losses.matrix) @ width if lost.sum() > 0 else 1
-            unit = int(np.argmax(width * weight))
-            low, high = pieces.p_min[unit], pieces.p_max[unit]
-            return self._branch(node, unit, (low + high) / 2, low, high)
+            # What each of the three reasons adds to the gap.
+            modelled = (1 - share) * relaxed.modelled_cost(under) + share * relaxed.modelled_cost(
+                over
+            )
+            allowed = relaxed.pieces.violation(p) <= 1e-9
+            misses = np.where(allowed, relaxed.pieces.unit_costs(p) - modelled, np.inf)
+            halfway = (share > 0) & (share < 1)
+            between, loose = misses[halfway].sum(), np.where(allowed & ~halfway, misses, 0)
+            lost = relaxed.loss_error(p, price).sum()
+
+            if loose.sum() > max(between, lost, self.tolerance / 4):
+                finer = _refined(pieces, loose >= loose.max() / 10, p)
+                if len(finer.unit) > len(pieces.unit):
+                    return [node._replace(pieces=finer)]
+            if between >= lost and between > self.tolerance / 4:
+                ends = sorted([under.outputs[marginal], over.outputs[marginal]])
+                return self._branch(node, marginal, p[marginal], *ends)
+            if self.problem.losses.b is None or reanchored == 2:
+                return self._halve_widest(node, by_losses=lost > 0)
+            picked = relaxed.pieces.take(np.where(share > 0.5, over.piece, under.piece))
+            anchor = self._polished(p, (picked.low + picked.high) / 2, pieces)
+            reanchored += 1
 
     def finish(self) -> None:
         """Settle the last digits of the units that are not at a kink or a limit."""
@@ -131,8 +124,12 @@ class Tree:
         if free.sum() > 1:
             self.offer(polish(self.problem, arches, self.best, free))
 
-    def _true_costs(self, pieces: Curves, p: Array) -> Array:
-        return np.where(pieces.violation(p) > 1e-9, np.inf, pieces.unit_costs(p))
+    def _halve_widest(self, node: Node, by_losses: bool) -> list[Node]:
+        """The last resort, which always makes progress: narrower ranges tighten every estimate."""
+        low, high = node.pieces.p_min, node.pieces.p_max
+        weight = np.abs(self.problem.losses.matrix) @ (high - low) if by_losses else 1
+        unit = int(np.argmax((high - low) * weight))
+        return self._branch(node, unit, (low[unit] + high[unit]) / 2, low[unit], high[unit])
 
     def _balanced_by(self, unit: int, p: Array) -> Array:
         """A feasible dispatch near `p`. One unit moves first, so that the rest stay on their kinks."""
@@ -149,7 +146,9 @@ class Tree:
         arches = self.arches.take(self.arches.segment_at(inside))
         low = np.clip(pieces.p_min, arches.low, arches.high)
         arches = replace(arches, low=low, high=np.clip(pieces.p_max, low, arches.high))
-        p = polish(self.problem, arches, np.clip(p, arches.low, arches.high), low == low)
+        p = polish(
+            self.problem, arches, np.clip(p, arches.low, arches.high), arches.low < arches.high
+        )
         self.offer(p)
         return p
 
@@ -186,8 +185,9 @@ def _blend(under: Response, over: Response) -> tuple[Array, Array, int]:
 
 
 def _refined(pieces: Curves, units: Array, p: Array) -> Curves:
-    """The pieces, with those that hold the outputs of `units` cut in eight."""
+    """The pieces, with the rippled ones that hold the outputs of `units` cut in eight."""
     held = pieces.segment_at(p)[units]
+    held = held[pieces.rippled[held]]
     return cut(pieces, {k: np.linspace(pieces.low[k], pieces.high[k], 9) for k in held})
 
 
