@@ -114,8 +114,6 @@ def test_a_stored_lesson_reads_well_without_a_kernel(lesson):
     assert "image/png" in code[at - 1].outputs[0].data
     prose = [cell for cell in cells if cell.cell_type == "markdown"]
     assert sum(cell.source.startswith("<details>") for cell in prose) == 4
-    for cell in prose:  # JupyterLab reads from an escaped dollar to the next one as mathematics
-        assert not re.search(r"\\\$.*\$", cell.source)
     for link in re.findall(r"\]\((.+?\.ipynb)\)", "".join(cell.source for cell in prose)):
         assert (path.parent / link).is_file()
 

@@ -41,6 +41,8 @@ def papermill(name, folder, parameters):
 def test_the_stored_notebook_is_clean(name):
     cells = notebooks.read(BUNDLED[name]).cells
     code = [cell for cell in cells if cell.cell_type == "code"]
+    for cell in cells:  # JupyterLab reads from an escaped dollar to the next one as mathematics
+        assert cell.cell_type == "code" or not re.search(r"\\\$(?!</span>).*\$", cell.source)
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert not [
         o
