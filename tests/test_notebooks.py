@@ -8,6 +8,7 @@ import sys
 
 import nbformat
 import pytest
+from nbclient import NotebookClient
 
 from eldcore.batch import notebooks
 
@@ -91,6 +92,17 @@ def test_papermill_with_other_parameters(name, tmp_path):
         ]
         pages = json.dumps([o.get("data", {}).get("text/html") for o in outputs])
         assert "&lt;i&gt;" in pages and "<i>" not in pages
+
+
+@pytest.mark.slow
+def test_a_study_shows_a_progress_widget_in_jupyter():
+    code = (
+        "import eldcore as eld; _ = eld.study(eld.load_system('wood3'), 850, ['de'], iterations=2)"
+    )
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+    NotebookClient(notebook, kernel_name="python3").execute()
+    (output,) = notebook.cells[0].outputs
+    assert "application/vnd.jupyter.widget-view+json" in output.data
 
 
 @pytest.mark.slow

@@ -162,3 +162,9 @@ def test_at_the_edge_of_what_can_be_served_the_price_is_the_last_mws_cost():
     assert prices.tolist() == pytest.approx([6.9, 8.5, 9.85], abs=0.01)
     slow = system.replace(p_initial=[400, 250, 150], ramp_up=20, ramp_down=20)
     assert eld.schedule(slow, [860, 920]).marginal_cost.between(8, 11).all()
+
+
+def test_units_that_cannot_ramp_can_hold_a_steady_demand():
+    system = eld.load_system("bus26_day").replace(ramp_up=0, ramp_down=0)
+    day = eld.schedule(system, [1000] * 3, "lambda")
+    assert checked_cost(system, [1000] * 3, day) == pytest.approx(3 * eld.solve(system, 1000).cost)

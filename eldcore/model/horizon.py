@@ -71,8 +71,12 @@ class Horizon:
             fleet = self.opening
             if t:
                 fleet = self.fleet.within(p[t - 1] - self.ramp_down, p[t - 1] + self.ramp_up)
+            # The hour before was balanced only to a tolerance, which can put this one just out of reach.
+            nearest = float(np.clip(demand, *fleet.demand_range))
             try:
-                problem = Problem(fleet, demand)
+                problem = Problem(
+                    fleet, nearest if abs(nearest - demand) < BALANCE_TOLERANCE / 2 else demand
+                )
             except InfeasibleError as error:
                 where = f", from the outputs chosen for hour {self.labels[t - 1]}" if t else ""
                 raise InfeasibleError(f"Hour {self.labels[t]}{where}: {error}") from None
